@@ -1,0 +1,1 @@
+//! The links and the board tops.

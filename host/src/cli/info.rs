@@ -1,0 +1,11 @@
+//! `nibble info`.
+
+use super::Failure;
+
+/// Not built yet
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> Result<(), Failure> {
+    Err(Failure::input(anyhow::anyhow!("`info` is not built yet")))
+}

@@ -1,0 +1,11 @@
+//! `nibble reduce`.
+
+use super::Failure;
+
+/// Not built yet
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> Result<(), Failure> {
+    Err(Failure::input(anyhow::anyhow!("`reduce` is not built yet")))
+}

@@ -1,0 +1,66 @@
+//! Where annealing runs: the model of the core, or a board.
+
+pub mod board;
+mod spec;
+
+use std::sync::Arc;
+
+use nibble_protocol::{CoreParams, Counters, Couplings, Outcome, ParamError, Run};
+pub use spec::{DeviceSpec, SpecError};
+
+/// What a device says about itself.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// Width and size.
+    pub core: CoreParams,
+    /// The core's clock.
+    pub clock_hz: u32,
+    /// The link's speed each way, or `None` where there is no link.
+    pub link_bytes_per_second: Option<f64>,
+}
+
+impl DeviceInfo {
+    /// Describes a device.
+    pub fn new(core: CoreParams, clock_hz: u32, link_bytes_per_second: Option<f64>) -> Self {
+        Self { core, clock_hz, link_bytes_per_second }
+    }
+}
+
+/// Why a device did not do as asked.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DeviceError {
+    /// The request does not fit the core.
+    #[error(transparent)]
+    Param(#[from] ParamError),
+    /// A batch came before any couplings.
+    #[error("no couplings are loaded")]
+    NotLoaded,
+    /// The board or its link failed.
+    #[error(transparent)]
+    Board(#[from] board::BoardError),
+}
+
+/// An annealer core. The same couplings and run give the same outcome on every device.
+pub trait Device: Send {
+    /// Width, size and speeds.
+    fn info(&self) -> DeviceInfo;
+
+    /// Replaces the stored couplings.
+    fn load(&mut self, couplings: &Arc<Couplings>) -> Result<(), DeviceError>;
+
+    /// Takes up to [`nibble_protocol::SLOTS`] runs through `steps` steps each, and writes one
+    /// outcome a run. Returns what the core counted for this batch.
+    fn run(
+        &mut self,
+        runs: &[Run],
+        steps: u32,
+        outcomes: &mut [Outcome],
+    ) -> Result<Counters, DeviceError>;
+
+    /// A second device of the same kind for another thread, where one can be had.
+    fn fork(&self) -> Option<Box<dyn Device>> {
+        None
+    }
+}

@@ -1,0 +1,194 @@
+//! QUBO and Ising problems, stored sparsely.
+
+mod builder;
+mod qubo;
+
+pub use builder::{MAX_TERMS, MAX_VARIABLES, MAX_WEIGHT, ProblemBuilder, ProblemError};
+pub(crate) use qubo::Adjacency;
+pub use qubo::Qubo;
+
+/// A variable's name: a JSON number, string or list (a Python tuple).
+pub type Label = serde_json::Value;
+
+/// The values that variables take. A state's `true` is 1 in both.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Vartype {
+    /// 0 or 1.
+    Binary,
+    /// -1 or +1.
+    Spin,
+}
+
+impl Vartype {
+    /// The value that a bit of a state stands for.
+    pub fn value(self, bit: bool) -> i8 {
+        match (self, bit) {
+            (_, true) => 1,
+            (Self::Binary, false) => 0,
+            (Self::Spin, false) => -1,
+        }
+    }
+}
+
+/// Which way the objective is optimised.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sense {
+    /// Lower is better.
+    Minimize,
+    /// Higher is better.
+    Maximize,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to minimise, and back.
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Minimize => 1.0,
+            Self::Maximize => -1.0,
+        }
+    }
+}
+
+/// The term `weight * x[i] * x[j]`, with `i < j`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Coupling {
+    /// The lower variable.
+    pub i: u32,
+    /// The higher variable.
+    pub j: u32,
+    /// Never zero.
+    pub weight: f64,
+}
+
+/// An objective in the user's own terms. Build one with [`ProblemBuilder`] or read one with
+/// [`crate::formats`].
+#[derive(Debug, Clone, PartialEq)]
+pub struct Problem {
+    vartype: Vartype,
+    sense: Sense,
+    /// `None` numbers the variables from 0.
+    labels: Option<Vec<Label>>,
+    offset: f64,
+    linear: Vec<f64>,
+    couplings: Vec<Coupling>,
+}
+
+impl Problem {
+    /// The number of variables.
+    pub fn variables(&self) -> usize {
+        self.linear.len()
+    }
+
+    /// Binary or spin.
+    pub fn vartype(&self) -> Vartype {
+        self.vartype
+    }
+
+    /// Which way the objective is optimised.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The same objective, optimised the given way.
+    pub fn with_sense(self, sense: Sense) -> Self {
+        Self { sense, ..self }
+    }
+
+    /// The variables' names, in order.
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = Label> + '_ {
+        (0..self.variables()).map(|index| match &self.labels {
+            Some(labels) => labels[index].clone(),
+            None => index.into(),
+        })
+    }
+
+    /// The constant term.
+    pub fn offset(&self) -> f64 {
+        self.offset
+    }
+
+    /// One linear weight a variable.
+    pub fn linear(&self) -> &[f64] {
+        &self.linear
+    }
+
+    /// The quadratic terms, sorted by `(i, j)`, each pair once.
+    pub fn couplings(&self) -> &[Coupling] {
+        &self.couplings
+    }
+
+    /// The objective at `state`, summed with compensation so that large terms may cancel.
+    ///
+    /// # Panics
+    /// If `state` is shorter than the problem.
+    pub fn energy(&self, state: &[bool]) -> f64 {
+        energy(self.vartype, self.offset, &self.linear, &self.couplings, state)
+    }
+
+    /// The objective over 0/1 variables, negated if it is to be maximised.
+    pub fn to_qubo(&self) -> Qubo {
+        let sign = self.sense.sign();
+        let scaled = |factor: f64| {
+            let scale = |term: &Coupling| Coupling { weight: term.weight * factor, ..*term };
+            self.couplings.iter().map(scale).collect()
+        };
+        if self.vartype == Vartype::Binary {
+            let linear = self.linear.iter().map(|weight| weight * sign).collect();
+            return Qubo::from_parts(self.offset * sign, linear, scaled(sign));
+        }
+        let mut sums: Vec<Sum> = self.linear.iter().map(|&weight| Sum::from(weight)).collect();
+        for term in &self.couplings {
+            sums[term.i as usize].add(-term.weight);
+            sums[term.j as usize].add(-term.weight);
+        }
+        let linear = sums.iter().map(|sum| 2.0 * sign * sum.total()).collect();
+        let offset = sign * self.energy(&vec![false; self.variables()]);
+        Qubo::from_parts(offset, linear, scaled(4.0 * sign))
+    }
+}
+
+/// A sum that carries its own rounding error (Knuth's two-sum).
+#[derive(Debug, Clone, Copy, Default)]
+struct Sum {
+    rounded: f64,
+    error: f64,
+}
+
+impl From<f64> for Sum {
+    fn from(rounded: f64) -> Self {
+        Self { rounded, error: 0.0 }
+    }
+}
+
+impl Sum {
+    #[inline]
+    fn add(&mut self, term: f64) {
+        let next = self.rounded + term;
+        let taken = next - self.rounded;
+        self.error += (self.rounded - (next - taken)) + (term - taken);
+        self.rounded = next;
+    }
+
+    fn total(self) -> f64 {
+        self.rounded + self.error
+    }
+}
+
+fn energy(
+    vartype: Vartype,
+    offset: f64,
+    linear: &[f64],
+    couplings: &[Coupling],
+    state: &[bool],
+) -> f64 {
+    let values = [f64::from(vartype.value(false)), 1.0];
+    let value = |index: usize| values[usize::from(state[index])];
+    let mut sum = Sum::from(offset);
+    for (index, weight) in linear.iter().enumerate() {
+        sum.add(weight * value(index));
+    }
+    for term in couplings {
+        sum.add(term.weight * value(term.i as usize) * value(term.j as usize));
+    }
+    sum.total()
+}

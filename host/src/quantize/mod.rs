@@ -1,0 +1,1 @@
+//! Rounding couplings for the core.

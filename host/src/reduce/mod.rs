@@ -1,0 +1,1 @@
+//! Presolve and dynamic range reduction.

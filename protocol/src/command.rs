@@ -1,0 +1,1 @@
+//! The commands that a core takes, as words on a stream.

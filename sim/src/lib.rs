@@ -1,0 +1,7 @@
+//! The cycle-accurate model of Nibble's annealer core. Integers only.
+//!
+//! [`reference`] ticks one clock at a time and defines what the hardware does. [`fast`] gives the
+//! same results with vector instructions.
+
+pub mod fast;
+pub mod reference;

@@ -1,0 +1,74 @@
+//! The plain model: one clock at a time, one lane at a time.
+
+mod slot;
+
+use nibble_protocol::{Counters, Couplings, Outcome, Run, SLOTS, Width, run_cycles};
+pub use slot::Flip;
+use slot::Slot;
+
+/// A core with its couplings loaded.
+#[derive(Debug, Clone)]
+pub struct Core {
+    width: Width,
+    zero_point: i32,
+    matrix: Vec<i16>,
+    slots: Vec<Slot>,
+    steps: u32,
+    counters: Counters,
+}
+
+impl Core {
+    /// Loads couplings that have passed [`Couplings::check`].
+    pub fn new(width: Width, couplings: &Couplings) -> Self {
+        Self {
+            width,
+            zero_point: couplings.zero_point,
+            matrix: couplings.dense(),
+            slots: Vec::new(),
+            steps: 0,
+            counters: Counters::default(),
+        }
+    }
+
+    /// Starts a batch of at most [`SLOTS`] runs that have passed [`Run::check`].
+    pub fn start(&mut self, runs: &[Run], steps: u32) {
+        assert!(runs.len() <= SLOTS, "a batch holds at most {SLOTS} runs");
+        self.slots = runs.iter().map(Slot::new).collect();
+        self.steps = steps;
+        self.counters = Counters::default();
+    }
+
+    /// Whether the batch has clocks left.
+    pub fn running(&self) -> bool {
+        self.counters.cycles < run_cycles(self.steps)
+    }
+
+    /// Advances one clock. The slot whose turn it is commits the flip that it chose a turn ago,
+    /// then chooses its next one.
+    pub fn tick(&mut self) -> Option<Flip> {
+        let turn = self.counters.cycles / SLOTS as u64;
+        let index = self.counters.cycles as usize % SLOTS;
+        self.counters.cycles += 1;
+        let slot = self.slots.get_mut(index)?;
+        let flip = slot.commit(self.width, &self.matrix, self.zero_point);
+        if turn < u64::from(self.steps) {
+            slot.choose(self.width, turn as u32);
+        }
+        self.counters.flips += u64::from(flip.is_some());
+        flip
+    }
+
+    /// The fields of one slot.
+    pub fn fields(&self, slot: usize) -> &[i32] {
+        self.slots[slot].fields()
+    }
+
+    /// Runs a whole batch.
+    pub fn run(&mut self, runs: &[Run], steps: u32) -> (Vec<Outcome>, Counters) {
+        self.start(runs, steps);
+        while self.running() {
+            self.tick();
+        }
+        (self.slots.iter().map(Slot::outcome).collect(), self.counters)
+    }
+}
