@@ -1,1 +1,63 @@
-//! The vectorised model.
+//! The vectorised model. It gives the outcomes and counters of [`crate::reference`].
+//!
+//! Runs in a batch never affect one another, so this path takes them two at a time from start to
+//! end instead of clock by clock, which keeps their lanes in the first-level cache.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod dispatch;
+mod kernel;
+mod matrix;
+mod portable;
+mod runner;
+
+pub use dispatch::InstructionSet;
+pub use matrix::Matrix;
+use nibble_protocol::{Counters, Outcome, Run, SLOTS, run_cycles};
+use runner::{Batch, Runner};
+
+/// Working memory for batches. One serves any number of matrices, on one thread.
+#[derive(Debug)]
+pub struct Core {
+    instructions: InstructionSet,
+    narrow: [Runner<i16>; 2],
+    wide: [Runner<i32>; 2],
+}
+
+impl Default for Core {
+    /// Uses the widest vectors that this processor has.
+    fn default() -> Self {
+        Self::new(InstructionSet::available()[0])
+    }
+}
+
+impl Core {
+    /// Uses the given instruction set.
+    pub fn new(instructions: InstructionSet) -> Self {
+        Self { instructions, narrow: Default::default(), wide: Default::default() }
+    }
+
+    /// Runs a batch of at most [`SLOTS`] runs that have passed [`Run::check`].
+    ///
+    /// # Panics
+    /// If there are too many runs, or not one outcome a run.
+    pub fn run(
+        &mut self,
+        matrix: &Matrix,
+        runs: &[Run],
+        steps: u32,
+        outcomes: &mut [Outcome],
+    ) -> Counters {
+        assert!(runs.len() <= SLOTS && runs.len() == outcomes.len(), "a malformed batch");
+        let narrow = runs.iter().all(|run| matrix.fits_16_bit_lanes(run));
+        let batch = Batch { matrix, runs, steps, outcomes };
+        let flips = if narrow {
+            self.instructions.run_narrow(&mut self.narrow, batch)
+        } else {
+            self.instructions.run_wide(&mut self.wide, batch)
+        };
+        Counters { flips, cycles: run_cycles(steps) }
+    }
+}

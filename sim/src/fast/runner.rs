@@ -1,0 +1,176 @@
+//! The scalar half of a step, shared by every kernel.
+
+use nibble_protocol::{COLUMNS, Outcome, Run, Schedule, noise};
+
+use super::kernel::{Block, Draw, Kernel, Lane, Update};
+use super::matrix::{Matrix, Rows};
+use super::portable::Portable;
+
+/// Steps after which tabu times are counted from zero again, to fit 16-bit lanes.
+const EPOCH: u32 = 1 << 14;
+/// The `free_at` of a lane that holds no variable.
+const NEVER: i32 = i16::MAX as i32;
+/// Above this size two runs no longer share the first-level cache, and one pass is long enough to
+/// hide its own latency.
+const MAX_PAIRED_VARIABLES: usize = 2048;
+
+/// One batch and the place for its results.
+pub struct Batch<'a> {
+    pub matrix: &'a Matrix,
+    pub runs: &'a [Run],
+    pub steps: u32,
+    pub outcomes: &'a mut [Outcome],
+}
+
+impl Batch<'_> {
+    /// Returns the number of flips. Inlined so that it takes on its caller's instruction set.
+    #[inline(always)]
+    pub fn run<L: Lane>(self, kernel: impl Kernel<L, i8>, runners: &mut [Runner<L>; 2]) -> u64 {
+        // Steps of two runs alternate, so that one's selection overlaps the other's pass.
+        let together = if self.matrix.variables <= MAX_PAIRED_VARIABLES { 2 } else { 1 };
+        let mut idle = 0;
+        for (runs, outcomes) in self.runs.chunks(together).zip(self.outcomes.chunks_mut(together)) {
+            let runners = &mut runners[..runs.len()];
+            for (runner, run) in runners.iter_mut().zip(runs) {
+                runner.start(run);
+            }
+            for step in 0..self.steps {
+                for runner in runners.iter_mut() {
+                    match runner.choose(kernel, self.matrix, step) {
+                        Some(lane) => runner.flip(lane, step),
+                        None => idle += 1,
+                    }
+                }
+            }
+            for (runner, outcome) in runners.iter_mut().zip(outcomes) {
+                std::mem::swap(&mut runner.outcome, outcome);
+            }
+        }
+        self.runs.len() as u64 * u64::from(self.steps) - idle
+    }
+}
+
+/// One run's registers.
+#[derive(Debug, Default)]
+pub struct Runner<L> {
+    blocks: Vec<Block<L>>,
+    schedule: Schedule,
+    word: u32,
+    energy: i64,
+    /// The lane whose row has yet to reach the fields, and +1 or -1 for the way that it flipped.
+    pending: Option<(usize, i32)>,
+    outcome: Outcome,
+}
+
+impl<L: Lane> Runner<L> {
+    #[inline(always)]
+    fn start(&mut self, run: &Run) {
+        self.blocks.resize(run.fields.len().div_ceil(COLUMNS), Block::default());
+        let rows = self.blocks.iter_mut().zip(run.fields.chunks(COLUMNS));
+        for (row, (block, fields)) in rows.enumerate() {
+            let bits = (run.state.words()[row / 2] >> (row % 2 * COLUMNS)) as u32;
+            for column in 0..COLUMNS {
+                block.signs[column] = L::wrap(-i32::from(bits & 1 << column != 0));
+                block.free_at[column] = L::wrap(NEVER * i32::from(column >= fields.len()));
+            }
+            for (lane, &field) in block.fields.iter_mut().zip(fields) {
+                *lane = L::wrap(field);
+            }
+        }
+        (self.schedule, self.word) = (run.schedule, run.schedule.seed);
+        (self.energy, self.outcome.best_energy, self.pending) = (0, 0, None);
+        self.outcome.best.clone_from(&run.state);
+        self.outcome.last.clone_from(&run.state);
+    }
+
+    #[inline(always)]
+    fn choose(&mut self, kernel: impl Kernel<L, i8>, matrix: &Matrix, step: u32) -> Option<usize> {
+        if step.is_multiple_of(EPOCH) && step > 0 {
+            self.start_epoch();
+        }
+        self.word = noise::next_word(self.word);
+        let draw = Draw {
+            word: self.word,
+            amplitude: self.schedule.amplitude_at(step),
+            now: (step % EPOCH) as i32,
+            full_scale: if size_of::<L>() == 2 {
+                i16::MAX.into()
+            } else {
+                matrix.width.max_field()
+            },
+        };
+        if let Some((lane, direction)) = self.pending.take() {
+            let scale = direction << matrix.width.fraction_bits();
+            let offset = direction * matrix.zero_point;
+            let span = lane * self.blocks.len()..(lane + 1) * self.blocks.len();
+            match &matrix.rows {
+                Rows::Bytes(rows) => {
+                    let update = Update { weights: &rows[span], scale, offset };
+                    return self.add_dense_row(kernel, lane, update, draw);
+                }
+                Rows::Words(rows) => {
+                    let update = Update { weights: &rows[span], scale, offset };
+                    return self.add_dense_row(Portable, lane, update, draw);
+                }
+                Rows::Sparse { starts, entries } => {
+                    let row = &entries[starts[lane] as usize..starts[lane + 1] as usize];
+                    for &(other, weight) in row {
+                        let field = self.field(other.into());
+                        let coupling = L::wrap(i32::from(weight) * scale);
+                        *field = field.add_clamped(coupling, L::wrap(draw.full_scale));
+                    }
+                }
+            }
+        }
+        kernel.pass(&mut self.blocks, None, draw)
+    }
+
+    #[inline(always)]
+    fn add_dense_row<W>(
+        &mut self,
+        kernel: impl Kernel<L, W>,
+        lane: usize,
+        update: Update<W>,
+        draw: Draw,
+    ) -> Option<usize> {
+        if update.offset == 0 {
+            // A constant, so that the inlined pass loses an addition.
+            return kernel.pass(&mut self.blocks, Some(Update { offset: 0, ..update }), draw);
+        }
+        // A lane has no zero point with itself. It is tabu now, so the pass ignores its field.
+        let own = *self.field(lane);
+        let chosen = kernel.pass(&mut self.blocks, Some(update), draw);
+        *self.field(lane) = own;
+        chosen
+    }
+
+    #[inline(always)]
+    fn flip(&mut self, lane: usize, step: u32) {
+        let (block, column) = (&mut self.blocks[lane / COLUMNS], lane % COLUMNS);
+        let direction = block.signs[column].into() | 1;
+        block.signs[column] = !block.signs[column];
+        let free_at = step % EPOCH + self.schedule.tenure_for(self.word) + 1;
+        block.free_at[column] = L::wrap(free_at as i32);
+        self.pending = Some((lane, direction));
+        self.energy += i64::from(direction * block.fields[column].into());
+        self.outcome.last.flip(lane);
+        if self.energy < self.outcome.best_energy {
+            self.outcome.best_energy = self.energy;
+            self.outcome.best.clone_from(&self.outcome.last);
+        }
+    }
+
+    #[inline(always)]
+    fn field(&mut self, lane: usize) -> &mut L {
+        &mut self.blocks[lane / COLUMNS].fields[lane % COLUMNS]
+    }
+
+    #[cold]
+    fn start_epoch(&mut self) {
+        for free_at in self.blocks.iter_mut().flat_map(|block| &mut block.free_at) {
+            if (*free_at).into() != NEVER {
+                *free_at = L::wrap(((*free_at).into() - EPOCH as i32).max(0));
+            }
+        }
+    }
+}
