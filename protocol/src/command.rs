@@ -1,1 +1,0 @@
-//! The commands that a core takes, as words on a stream.
