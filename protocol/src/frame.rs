@@ -1,1 +1,0 @@
-//! Frames on a byte stream.
