@@ -1,0 +1,74 @@
+//! The formats and their names.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use clap::ValueEnum;
+
+/// A file format for problems.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// A matrix, a list of terms or dimod's serialised model
+    Json,
+    /// dimod's binary model file
+    Bqm,
+    /// dimod's list of coordinates
+    Coo,
+    /// The text format of qbsolv
+    Qbsolv,
+    /// The binary format of qubolite
+    Qubolite,
+    /// OR-Library instances, maximised
+    Orlib,
+    /// A Biq Mac matrix, minimised
+    Biqmac,
+    /// A graph whose cut is maximised
+    Rudy,
+    /// An unconstrained binary QPLIB instance
+    Qplib,
+    /// A QOBLIB matrix with its constant
+    Qs,
+    /// A square matrix or a list of terms, as a spreadsheet saves it
+    Csv,
+    /// A square NumPy matrix
+    Npy,
+}
+
+impl Format {
+    /// The format that a file's extension names, looking past `.gz`. For `.qubo` it is qbsolv's.
+    pub(crate) fn from_extension(path: &Path) -> Option<Self> {
+        let name = path.file_name()?.to_string_lossy().to_lowercase();
+        match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1 {
+            "qubo" => Some(Self::Qbsolv),
+            "rud" | "mc" => Some(Self::Rudy),
+            "tsv" => Some(Self::Csv),
+            extension => extension.parse().ok(),
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.to_possible_value().ok_or(fmt::Error)?.get_name())
+    }
+}
+
+/// A name that no [`Format`] has.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0:?} is not a format; the formats are {names}", names = names())]
+pub struct UnknownFormat(String);
+
+impl FromStr for Format {
+    type Err = UnknownFormat;
+
+    fn from_str(name: &str) -> Result<Self, UnknownFormat> {
+        <Self as ValueEnum>::from_str(name, true).map_err(|_| UnknownFormat(name.into()))
+    }
+}
+
+/// Every format's name, for a message.
+pub(super) fn names() -> String {
+    Format::value_variants().iter().map(Format::to_string).collect::<Vec<_>>().join(", ")
+}

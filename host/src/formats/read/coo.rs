@@ -1,0 +1,76 @@
+//! dimod's coordinate list, in which the numbers are labels.
+
+use std::collections::HashMap;
+
+use super::error::{Parsed, Place, quote};
+use super::lines::{Line, Lines, comments};
+use super::text::line_at;
+use crate::problem::{
+    Label, MAX_TERMS, MAX_VARIABLES, Problem, ProblemBuilder, ProblemError, Vartype,
+};
+
+/// The values of the `# vartype=` comments.
+pub(super) fn vartypes(text: &str) -> impl Iterator<Item = Line<'_>> {
+    comments(text).filter_map(|line| {
+        let (key, value) = line.text.split_once(['=', ':'])?;
+        key.trim().eq_ignore_ascii_case("vartype").then_some(Line { text: value.trim(), ..line })
+    })
+}
+
+pub(super) fn parse_vartype(name: &str) -> Result<Vartype, String> {
+    match name.to_ascii_uppercase().as_str() {
+        "BINARY" => Ok(Vartype::Binary),
+        "SPIN" => Ok(Vartype::Spin),
+        _ => Err(format!("the vartype {} is neither BINARY nor SPIN", quote(name))),
+    }
+}
+
+pub(super) fn read(text: &str, given: Option<Vartype>) -> Parsed<Problem> {
+    // No header gives a count to check, and reading this many terms would take long.
+    if line_at(text.as_bytes(), text.len()) > MAX_TERMS {
+        let cause = format!("there are more lines than the limit of {MAX_TERMS} terms");
+        return Err(Place::Line(MAX_TERMS + 1).flaw(cause));
+    }
+    let mut declared = None;
+    for line in vartypes(text) {
+        let vartype = parse_vartype(line.text).map_err(|cause| line.flaw(cause))?;
+        if *declared.get_or_insert(vartype) != vartype {
+            return Err(line.flaw("this vartype contradicts an earlier one"));
+        }
+    }
+
+    let mut indices = HashMap::new();
+    let mut terms = Vec::new();
+    for line in Lines::new(text) {
+        let [i, j, value] = line.fields("i j value")?;
+        let mut index = |token| {
+            let next = indices.len();
+            match *indices.entry(line.whole(token)?).or_insert(next) {
+                MAX_VARIABLES => Err(line.flaw(ProblemError::TooManyVariables(next + 1))),
+                index => Ok(index as u32),
+            }
+        };
+        terms.push((index(i)?, index(j)?, line.weight(value)?));
+    }
+    let vartype = declared.or(given).ok_or_else(|| {
+        Place::Line(1).flaw(
+            "there is no `# vartype=` line, so the variables may be BINARY (0 or 1) or SPIN \
+             (-1 or +1); add the line, or pass --vartype binary or --vartype spin",
+        )
+    })?;
+
+    let mut labels: Vec<(usize, usize)> = indices.into_iter().collect();
+    labels.sort_unstable();
+    let mut ranks = vec![0; labels.len()];
+    for (rank, &(_, index)) in labels.iter().enumerate() {
+        ranks[index] = rank;
+    }
+    let mut builder = ProblemBuilder::new(vartype, labels.len())?;
+    for (i, j, weight) in terms {
+        builder.add(ranks[i as usize], ranks[j as usize], weight)?;
+    }
+    if labels.last().is_some_and(|&(highest, _)| highest >= labels.len()) {
+        builder.set_labels(labels.into_iter().map(|(label, _)| Label::from(label)).collect())?;
+    }
+    Ok(builder.build())
+}

@@ -1,0 +1,126 @@
+//! From bytes to a problem: unpack, decode, detect the format, parse.
+
+mod bqm;
+mod bytes;
+mod coo;
+mod csv;
+mod detect;
+mod entries;
+mod error;
+mod json;
+mod lines;
+mod matrix;
+mod npy;
+mod number;
+mod qbsolv;
+mod qplib;
+mod qubolite;
+mod source;
+mod table;
+mod terms;
+mod text;
+
+use std::io::Read;
+use std::path::Path;
+
+pub use error::ReadError;
+use error::{Flaw, Parsed};
+use text::Text;
+
+use super::Format;
+use crate::problem::{Problem, Sense, Vartype};
+
+/// What a file may leave open.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Detected from the content and the extension if `None`.
+    pub format: Option<Format>,
+    /// Which problem of a file that holds several, counted from 1. The first if `None`.
+    pub instance: Option<usize>,
+    /// Overrides the format's own sense.
+    pub sense: Option<Sense>,
+    /// The variables of a `coo` file that does not name them.
+    pub vartype: Option<Vartype>,
+}
+
+/// A problem, and what else the reader has to say about its file.
+#[derive(Debug)]
+pub(crate) struct Loaded {
+    pub problem: Problem,
+    pub format: Format,
+    /// Whatever was left out or assumed.
+    pub notes: Vec<String>,
+}
+
+/// Reads the problem in a file, which may be compressed with gzip.
+pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Problem, ReadError> {
+    Ok(load_file(path.as_ref(), options)?.problem)
+}
+
+/// Reads the problem in `bytes`. The extension of `name` helps detection, and errors quote it.
+pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Problem, ReadError> {
+    Ok(load_stream(name, bytes, options)?.problem)
+}
+
+pub(crate) fn load_file(path: &Path, options: &ReadOptions) -> Result<Loaded, ReadError> {
+    let name = path.to_string_lossy();
+    let loaded = source::file(path).and_then(|bytes| parse(path, bytes, options));
+    loaded.map_err(|flaw| flaw.in_file(&name))
+}
+
+pub(crate) fn load_stream(
+    name: &str,
+    stream: impl Read,
+    options: &ReadOptions,
+) -> Result<Loaded, ReadError> {
+    let loaded = source::stream(stream).and_then(|bytes| parse(Path::new(name), bytes, options));
+    loaded.map_err(|flaw| flaw.in_file(name))
+}
+
+/// Reads rows of numbers, all of one length, from a CSV file that may have a header and labels.
+pub(crate) fn read_table(path: &Path) -> Result<Vec<Vec<f64>>, ReadError> {
+    let rows = source::file(path).and_then(|bytes| table::numbers(&Text::decode(bytes)?));
+    rows.map_err(|flaw| flaw.in_file(&path.to_string_lossy()))
+}
+
+fn parse(path: &Path, bytes: Vec<u8>, options: &ReadOptions) -> Parsed<Loaded> {
+    let named = Format::from_extension(path);
+    let mut notes = Vec::new();
+    let (format, problem) = match detect::binary(&bytes, options.format, named)? {
+        Some(Format::Bqm) => (Format::Bqm, bqm::read(&bytes)?),
+        Some(Format::Npy) => (Format::Npy, npy::read(&bytes)?),
+        Some(Format::Qubolite) => (Format::Qubolite, qubolite::read(&bytes, &mut notes)?),
+        _ => {
+            let text = Text::decode(bytes)?;
+            let format = options.format.map_or_else(|| detect::text(text.lossy(), named), Ok)?;
+            (format, parse_text(&text, format, options, &mut notes)?)
+        }
+    };
+    if format != Format::Orlib {
+        entries::check_instance(options.instance, 1)?;
+    }
+    if options.vartype.is_some_and(|vartype| vartype != problem.vartype()) {
+        let cause = "--vartype contradicts the file; it is for coo files that name no vartype";
+        return Err(Flaw::new(cause));
+    }
+    let sense = options.sense.unwrap_or(problem.sense());
+    Ok(Loaded { problem: problem.with_sense(sense), format, notes })
+}
+
+fn parse_text(
+    text: &Text,
+    format: Format,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Parsed<Problem> {
+    match format {
+        Format::Json => json::read(text.exact()?, notes),
+        Format::Csv => csv::read(text, notes),
+        Format::Coo => coo::read(text.lossy(), options.vartype),
+        Format::Qbsolv => qbsolv::read(text.lossy(), notes),
+        Format::Qplib => qplib::read(text, notes),
+        Format::Orlib => entries::read_orlib(text.lossy(), options.instance, notes),
+        _ => entries::read(text.lossy(), format, notes),
+    }
+}
