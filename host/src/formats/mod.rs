@@ -16,3 +16,4 @@ pub use format::{Format, UnknownFormat};
 pub use read::{ReadError, ReadOptions, read_bytes, read_file};
 pub(crate) use read::{load_file, load_stream, read_table};
 pub use write::to_dimod_json;
+pub(crate) use write::{EncodeOptions, encode};

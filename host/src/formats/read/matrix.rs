@@ -48,6 +48,6 @@ impl Matrix {
 }
 
 /// The places on and above the diagonal, by rows.
-pub(super) fn upper_triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
+pub(crate) fn upper_triangle(size: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..size).flat_map(move |i| (i..size).map(move |j| (i, j)))
 }

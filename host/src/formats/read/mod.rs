@@ -23,8 +23,12 @@ mod text;
 use std::io::Read;
 use std::path::Path;
 
+pub(super) use bqm::MAGIC as BQM_MAGIC;
 pub use error::ReadError;
 use error::{Flaw, Parsed};
+pub(super) use matrix::{MAX_ROWS, upper_triangle};
+pub(super) use npy::MAGIC as NPY_MAGIC;
+pub(super) use qubolite::{MAGIC as QUBOLITE_MAGIC, index_width};
 use text::Text;
 
 use super::Format;
