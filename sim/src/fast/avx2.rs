@@ -1,109 +1,111 @@
-//! The pass in AVX2: two registers hold a row of 16-bit lanes.
+//! AVX2 registers.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
-use std::mem::{MaybeUninit, transmute};
 
-use nibble_protocol::{COLUMNS, noise};
-
-use super::kernel::{Block, COLUMN_NOISE, Draw, Kernel, MAX_ROWS, ROW_NOISE, Update};
-use super::portable::Portable;
 use super::runner::{Batch, Runner};
+use super::vector::{Lowest, Register, Vectors, register};
 
 #[target_feature(enable = "avx2")]
 pub fn run_narrow(runners: &mut [Runner<i16>; 2], batch: Batch) -> u64 {
-    batch.run(Avx2, runners)
+    // SAFETY: this function runs only with the feature that the register needs.
+    batch.run(unsafe { Vectors::<Narrow, 2>::new() }, runners)
 }
 
 #[target_feature(enable = "avx2")]
 pub fn run_wide(runners: &mut [Runner<i32>; 2], batch: Batch) -> u64 {
-    batch.run(Portable, runners)
+    // SAFETY: this function runs only with the feature that the register needs.
+    batch.run(unsafe { Vectors::<Wide, 4>::new() }, runners)
 }
 
-/// Made only by [`run_narrow`], so holding one proves that the processor has AVX2.
+/// The lowest signed 16-bit lane, in the result's first lane.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn lowest_word(words: __m256i) -> __m128i {
+    let half = _mm_min_epi16(_mm256_castsi256_si128(words), _mm256_extracti128_si256::<1>(words));
+    // The instruction compares unsigned lanes.
+    let bias = _mm_set1_epi16(i16::MIN);
+    _mm_xor_si128(_mm_minpos_epu16(_mm_xor_si128(half, bias)), bias)
+}
+
 #[derive(Clone, Copy)]
-struct Avx2;
+#[repr(transparent)]
+struct Narrow(__m256i);
 
-/// Row penalties in one register.
-const PENALTIES: usize = 8;
+register! {
+    Narrow: i16, 16;
+    fn splat(value: i32) -> Self { Self(_mm256_set1_epi16(value as i16)) }
+    fn splat_word(word: i32) -> Self { Self(_mm256_set1_epi32(word)) }
+    fn from_bytes(at: *const i8) -> Self { Self(_mm256_cvtepi8_epi16(_mm_loadu_si128(at.cast()))) }
+    fn from_words(at: *const i16) -> Self { Self(_mm256_loadu_si256(at.cast())) }
+    fn add(self, other: Self) -> Self { Self(_mm256_add_epi16(self.0, other.0)) }
+    fn mul(self, other: Self) -> Self { Self(_mm256_mullo_epi16(self.0, other.0)) }
+    fn xor(self, other: Self) -> Self { Self(_mm256_xor_si256(self.0, other.0)) }
+    fn min(self, other: Self) -> Self { Self(_mm256_min_epi16(self.0, other.0)) }
+    fn add_clamped(self, other: Self, _: Self) -> Self { Self(_mm256_adds_epi16(self.0, other.0)) }
+    fn penalise(self, penalty: Self) -> Self { Self(_mm256_adds_epi16(self.0, penalty.0)) }
+    fn penalties(self, amplitude: Self) -> Self { Self(_mm256_mulhi_epu16(self.0, amplitude.0)) }
+    fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>) {
+        // The most positive value for a tabu lane, the most negative for a free one.
+        let floor = Self(_mm256_cmpgt_epi16(free_at.0, now.0)).xor(Self::splat(i16::MIN.into()));
+        let keys = _mm256_max_epi16(self.0, floor.0);
+        let lower = _mm256_cmpgt_epi16(lowest.keys.0, keys);
+        lowest.keys = lowest.keys.min(Self(keys));
+        lowest.rows.0 = _mm256_max_epi16(lowest.rows.0, _mm256_and_si256(lower, row.0));
+    }
+    fn spread_min(self) -> Self { Self(_mm256_broadcastw_epi16(lowest_word(self.0))) }
+    fn first_equal(self, other: Self) -> usize {
+        _mm256_movemask_epi8(_mm256_cmpeq_epi16(self.0, other.0)).trailing_zeros() as usize / 2
+    }
+}
 
-type Halves = [__m256i; 2];
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct Wide(__m256i);
 
-impl Kernel<i16, i8> for Avx2 {
-    #[inline(always)]
-    fn pass(
-        self,
-        blocks: &mut [Block<i16>],
-        update: Option<Update<i8>>,
-        draw: Draw,
-    ) -> Option<usize> {
-        assert!(blocks.len() <= MAX_ROWS);
-        assert!(update.is_none_or(|update| update.weights.len() == blocks.len()));
-        // SAFETY: `self` proves the instruction set. Each transmute is between plain integers of
-        // one size. Table offsets are below 256 and the tables have `MAX_ROWS` entries past that,
-        // and the first loop writes every penalty that the second one reads.
-        unsafe {
-            let amplitude = _mm256_set1_epi16(draw.amplitude as i16);
-            let mut penalties = [MaybeUninit::<__m256i>::uninit(); MAX_ROWS / PENALTIES];
-            let row_noise = ROW_NOISE.as_ptr().add(noise::row_offset(draw.word));
-            for group in 0..blocks.len().div_ceil(PENALTIES) {
-                let entries = _mm256_loadu_si256(row_noise.add(group * PENALTIES).cast());
-                penalties.get_unchecked_mut(group).write(_mm256_mulhi_epu16(entries, amplitude));
-            }
-            let penalties = penalties.as_ptr().cast::<i32>();
+register! {
+    Wide: i32, 8;
+    fn splat(value: i32) -> Self { Self(_mm256_set1_epi32(value)) }
+    fn splat_word(word: i32) -> Self { Self::splat(word) }
+    fn from_bytes(at: *const i8) -> Self { Self(_mm256_cvtepi8_epi32(_mm_loadl_epi64(at.cast()))) }
+    fn from_words(at: *const i16) -> Self { Self(_mm256_cvtepi16_epi32(_mm_loadu_si128(at.cast()))) }
+    fn add(self, other: Self) -> Self { Self(_mm256_add_epi32(self.0, other.0)) }
+    fn mul(self, other: Self) -> Self { Self(_mm256_mullo_epi32(self.0, other.0)) }
+    fn xor(self, other: Self) -> Self { Self(_mm256_xor_si256(self.0, other.0)) }
+    fn min(self, other: Self) -> Self { Self(_mm256_min_epi32(self.0, other.0)) }
+    fn add_clamped(self, other: Self, full_scale: Self) -> Self {
+        Self(_mm256_max_epi32(self.add(other).min(full_scale).0, full_scale.xor(Self::splat(-1)).0))
+    }
+    fn penalise(self, penalty: Self) -> Self { self.add(penalty) }
+    fn penalties(self, amplitude: Self) -> Self {
+        let entries = _mm256_and_si256(_mm256_srli_epi32::<8>(self.0), _mm256_set1_epi32(0xff));
+        Self(_mm256_srli_epi32::<8>(_mm256_mullo_epi32(entries, amplitude.0)))
+    }
+    fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>) {
+        let floor = Self(_mm256_cmpgt_epi32(free_at.0, now.0)).xor(Self::splat(i32::MIN));
+        let keys = _mm256_max_epi32(self.0, floor.0);
+        let lower = _mm256_cmpgt_epi32(lowest.keys.0, keys);
+        lowest.keys = lowest.keys.min(Self(keys));
+        lowest.rows.0 = _mm256_max_epi32(lowest.rows.0, _mm256_and_si256(lower, row.0));
+    }
+    fn spread_min(self) -> Self {
+        let four = self.min(Self(_mm256_permute2x128_si256::<1>(self.0, self.0)));
+        let two = four.min(Self(_mm256_shuffle_epi32::<0b0100_1110>(four.0)));
+        two.min(Self(_mm256_shuffle_epi32::<0b1011_0001>(two.0)))
+    }
+    fn first_equal(self, other: Self) -> usize {
+        _mm256_movemask_epi8(_mm256_cmpeq_epi32(self.0, other.0)).trailing_zeros() as usize / 4
+    }
+}
 
-            let now = _mm256_set1_epi16(draw.now as i16);
-            let full_scale = _mm256_set1_epi16(i16::MAX);
-            let mut lowest = [full_scale; 2];
-            let (mut rows, mut current) = ([_mm256_setzero_si256(); 2], _mm256_setzero_si256());
-            for (row, block) in blocks.iter_mut().enumerate() {
-                let mut fields: Halves = transmute(block.fields);
-                if let Some(Update { weights, scale, offset }) = update {
-                    let packed: [__m128i; 2] = transmute(*weights.get_unchecked(row));
-                    for half in 0..2 {
-                        let scale = _mm256_set1_epi16(scale as i16);
-                        let scaled = _mm256_mullo_epi16(_mm256_cvtepi8_epi16(packed[half]), scale);
-                        let couplings = _mm256_add_epi16(scaled, _mm256_set1_epi16(offset as i16));
-                        fields[half] = _mm256_adds_epi16(fields[half], couplings);
-                    }
-                    block.fields = transmute::<Halves, [i16; COLUMNS]>(fields);
-                }
-                let (signs, free_at): (Halves, Halves) =
-                    (transmute(block.signs), transmute(block.free_at));
-                let penalty = _mm256_set1_epi32(*penalties.add(row));
-                for half in 0..2 {
-                    let costs = _mm256_xor_si256(fields[half], signs[half]);
-                    // The most positive value for a tabu lane, the most negative for a free one.
-                    let tabu = _mm256_cmpgt_epi16(free_at[half], now);
-                    let floor = _mm256_xor_si256(tabu, _mm256_set1_epi16(i16::MIN));
-                    let keys = _mm256_max_epi16(_mm256_adds_epi16(costs, penalty), floor);
-                    let lower = _mm256_cmpgt_epi16(lowest[half], keys);
-                    lowest[half] = _mm256_min_epi16(lowest[half], keys);
-                    rows[half] = _mm256_max_epi16(rows[half], _mm256_and_si256(lower, current));
-                }
-                current = _mm256_add_epi16(current, _mm256_set1_epi16(1));
-            }
-
-            let column_noise = COLUMN_NOISE.as_ptr().add(noise::column_offset(draw.word));
-            let entries = column_noise.cast::<Halves>().read_unaligned();
-            let mut keys = lowest;
-            for half in 0..2 {
-                let key =
-                    _mm256_adds_epi16(keys[half], _mm256_mulhi_epu16(entries[half], amplitude));
-                // The horizontal minimum is unsigned.
-                keys[half] = _mm256_xor_si256(key, _mm256_set1_epi16(i16::MIN));
-            }
-            let both = _mm256_min_epu16(keys[0], keys[1]);
-            let (low, high) = (_mm256_castsi256_si128(both), _mm256_extracti128_si256::<1>(both));
-            let key = _mm_minpos_epu16(_mm_min_epu16(low, high));
-            let wanted = _mm256_broadcastw_epi16(key);
-            let low = _mm256_movemask_epi8(_mm256_cmpeq_epi16(keys[0], wanted)) as u32;
-            let high = _mm256_movemask_epi8(_mm256_cmpeq_epi16(keys[1], wanted)) as u32;
-            let bytes = u64::from(high) << 32 | u64::from(low);
-            let column = bytes.trailing_zeros() as usize / 2 % COLUMNS;
-            let rows: [u16; COLUMNS] = transmute(rows);
-            (_mm_cvtsi128_si32(key) as u16 != u16::MAX)
-                .then(|| usize::from(rows[column]) * COLUMNS + column)
-        }
+/// Starts fetching the beginning of a row. The hardware's own prefetcher follows the rest.
+#[inline(always)]
+pub fn prefetch<T>(row: &[T]) {
+    const LINE: usize = 64;
+    const LINES: usize = 16;
+    let start = row.as_ptr().cast::<i8>();
+    for line in 0..size_of_val(row).div_ceil(LINE).min(LINES) {
+        // SAFETY: a prefetch reads nothing, and every x86-64 processor has it.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(line * LINE)) };
     }
 }

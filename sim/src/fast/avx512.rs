@@ -1,96 +1,85 @@
-//! The pass in AVX-512: one register holds a row of 16-bit lanes.
+//! AVX-512 registers.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
-use std::mem::{MaybeUninit, transmute};
 
-use nibble_protocol::{COLUMNS, noise};
-
-use super::kernel::{Block, COLUMN_NOISE, Draw, Kernel, MAX_ROWS, ROW_NOISE, Update};
-use super::portable::Portable;
 use super::runner::{Batch, Runner};
+use super::vector::{Lowest, Register, Vectors, register};
 
 #[target_feature(enable = "avx512bw")]
 pub fn run_narrow(runners: &mut [Runner<i16>; 2], batch: Batch) -> u64 {
-    batch.run(Avx512, runners)
+    // SAFETY: this function runs only with the feature that the register needs.
+    batch.run(unsafe { Vectors::<Narrow, 1>::new() }, runners)
 }
 
 #[target_feature(enable = "avx512bw")]
 pub fn run_wide(runners: &mut [Runner<i32>; 2], batch: Batch) -> u64 {
-    batch.run(Portable, runners)
+    // SAFETY: this function runs only with the feature that the register needs.
+    batch.run(unsafe { Vectors::<Wide, 2>::new() }, runners)
 }
 
-/// Made only by [`run_narrow`], so holding one proves that the processor has AVX-512BW.
 #[derive(Clone, Copy)]
-struct Avx512;
+#[repr(transparent)]
+struct Narrow(__m512i);
 
-/// Row penalties in one register.
-const PENALTIES: usize = 16;
+register! {
+    Narrow: i16, 32;
+    fn splat(value: i32) -> Self { Self(_mm512_set1_epi16(value as i16)) }
+    fn splat_word(word: i32) -> Self { Self(_mm512_set1_epi32(word)) }
+    fn from_bytes(at: *const i8) -> Self { Self(_mm512_cvtepi8_epi16(_mm256_loadu_si256(at.cast()))) }
+    fn from_words(at: *const i16) -> Self { Self(_mm512_loadu_si512(at.cast())) }
+    fn add(self, other: Self) -> Self { Self(_mm512_add_epi16(self.0, other.0)) }
+    fn mul(self, other: Self) -> Self { Self(_mm512_mullo_epi16(self.0, other.0)) }
+    fn xor(self, other: Self) -> Self { Self(_mm512_xor_si512(self.0, other.0)) }
+    fn min(self, other: Self) -> Self { Self(_mm512_min_epi16(self.0, other.0)) }
+    fn add_clamped(self, other: Self, _: Self) -> Self { Self(_mm512_adds_epi16(self.0, other.0)) }
+    fn penalise(self, penalty: Self) -> Self { Self(_mm512_adds_epi16(self.0, penalty.0)) }
+    fn penalties(self, amplitude: Self) -> Self { Self(_mm512_mulhi_epu16(self.0, amplitude.0)) }
+    fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>) {
+        let free = _mm512_cmpge_epi16_mask(now.0, free_at.0);
+        let lower = _mm512_mask_cmplt_epi16_mask(free, self.0, lowest.keys.0);
+        lowest.keys.0 = _mm512_mask_min_epi16(lowest.keys.0, free, lowest.keys.0, self.0);
+        lowest.rows.0 = _mm512_mask_mov_epi16(lowest.rows.0, lower, row.0);
+    }
+    fn spread_min(self) -> Self {
+        let (low, high) = (_mm512_castsi512_si256(self.0), _mm512_extracti64x4_epi64::<1>(self.0));
+        Self(_mm512_broadcastw_epi16(super::avx2::lowest_word(_mm256_min_epi16(low, high))))
+    }
+    fn first_equal(self, other: Self) -> usize {
+        _mm512_cmpeq_epi16_mask(self.0, other.0).trailing_zeros() as usize
+    }
+}
 
-impl Kernel<i16, i8> for Avx512 {
-    #[inline(always)]
-    fn pass(
-        self,
-        blocks: &mut [Block<i16>],
-        update: Option<Update<i8>>,
-        draw: Draw,
-    ) -> Option<usize> {
-        assert!(blocks.len() <= MAX_ROWS);
-        assert!(update.is_none_or(|update| update.weights.len() == blocks.len()));
-        // SAFETY: `self` proves the instruction set. Each transmute is between plain integers of
-        // one size. Table offsets are below 256 and the tables have `MAX_ROWS` entries past that,
-        // and the first loop writes every penalty that the second one reads.
-        unsafe {
-            let amplitude = _mm512_set1_epi16(draw.amplitude as i16);
-            let mut penalties = [MaybeUninit::<__m512i>::uninit(); MAX_ROWS / PENALTIES];
-            let row_noise = ROW_NOISE.as_ptr().add(noise::row_offset(draw.word));
-            for group in 0..blocks.len().div_ceil(PENALTIES) {
-                let entries = _mm512_loadu_si512(row_noise.add(group * PENALTIES).cast());
-                penalties.get_unchecked_mut(group).write(_mm512_mulhi_epu16(entries, amplitude));
-            }
-            let penalties = penalties.as_ptr().cast::<i32>();
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct Wide(__m512i);
 
-            let now = _mm512_set1_epi16(draw.now as i16);
-            let mut lowest = _mm512_set1_epi16(i16::MAX);
-            let (mut rows, mut current) = (_mm512_setzero_si512(), _mm512_setzero_si512());
-            for (row, block) in blocks.iter_mut().enumerate() {
-                let mut fields: __m512i = transmute(block.fields);
-                if let Some(Update { weights, scale, offset }) = update {
-                    let packed: __m256i = transmute(*weights.get_unchecked(row));
-                    let scale = _mm512_set1_epi16(scale as i16);
-                    let scaled = _mm512_mullo_epi16(_mm512_cvtepi8_epi16(packed), scale);
-                    let couplings = _mm512_add_epi16(scaled, _mm512_set1_epi16(offset as i16));
-                    fields = _mm512_adds_epi16(fields, couplings);
-                    block.fields = transmute::<__m512i, [i16; COLUMNS]>(fields);
-                }
-                let (signs, free_at): (__m512i, __m512i) =
-                    (transmute(block.signs), transmute(block.free_at));
-                let penalty = _mm512_set1_epi32(*penalties.add(row));
-                let keys = _mm512_adds_epi16(_mm512_xor_si512(fields, signs), penalty);
-                let free = _mm512_cmpge_epi16_mask(now, free_at);
-                let lower = _mm512_mask_cmplt_epi16_mask(free, keys, lowest);
-                lowest = _mm512_mask_min_epi16(lowest, free, lowest, keys);
-                rows = _mm512_mask_mov_epi16(rows, lower, current);
-                current = _mm512_add_epi16(current, _mm512_set1_epi16(1));
-            }
-
-            let column_noise = COLUMN_NOISE.as_ptr().add(noise::column_offset(draw.word));
-            let penalty = _mm512_mulhi_epu16(_mm512_loadu_si512(column_noise.cast()), amplitude);
-            // The horizontal minimum is unsigned.
-            let keys = _mm512_adds_epi16(lowest, penalty);
-            let keys = _mm512_xor_si512(keys, _mm512_set1_epi16(i16::MIN));
-            let half = _mm256_min_epu16(
-                _mm512_castsi512_si256(keys),
-                _mm512_extracti64x4_epi64::<1>(keys),
-            );
-            let quarter =
-                _mm_min_epu16(_mm256_castsi256_si128(half), _mm256_extracti128_si256::<1>(half));
-            let key = _mm_minpos_epu16(quarter);
-            let columns = _mm512_cmpeq_epi16_mask(keys, _mm512_broadcastw_epi16(key));
-            let column = columns.trailing_zeros() as usize % COLUMNS;
-            let rows: [u16; COLUMNS] = transmute(rows);
-            (_mm_cvtsi128_si32(key) as u16 != u16::MAX)
-                .then(|| usize::from(rows[column]) * COLUMNS + column)
-        }
+register! {
+    Wide: i32, 16;
+    fn splat(value: i32) -> Self { Self(_mm512_set1_epi32(value)) }
+    fn splat_word(word: i32) -> Self { Self::splat(word) }
+    fn from_bytes(at: *const i8) -> Self { Self(_mm512_cvtepi8_epi32(_mm_loadu_si128(at.cast()))) }
+    fn from_words(at: *const i16) -> Self { Self(_mm512_cvtepi16_epi32(_mm256_loadu_si256(at.cast()))) }
+    fn add(self, other: Self) -> Self { Self(_mm512_add_epi32(self.0, other.0)) }
+    fn mul(self, other: Self) -> Self { Self(_mm512_mullo_epi32(self.0, other.0)) }
+    fn xor(self, other: Self) -> Self { Self(_mm512_xor_si512(self.0, other.0)) }
+    fn min(self, other: Self) -> Self { Self(_mm512_min_epi32(self.0, other.0)) }
+    fn add_clamped(self, other: Self, full_scale: Self) -> Self {
+        Self(_mm512_max_epi32(self.add(other).min(full_scale).0, full_scale.xor(Self::splat(-1)).0))
+    }
+    fn penalise(self, penalty: Self) -> Self { self.add(penalty) }
+    fn penalties(self, amplitude: Self) -> Self {
+        let entries = _mm512_and_si512(_mm512_srli_epi32::<8>(self.0), _mm512_set1_epi32(0xff));
+        Self(_mm512_srli_epi32::<8>(_mm512_mullo_epi32(entries, amplitude.0)))
+    }
+    fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>) {
+        let free = _mm512_cmpge_epi32_mask(now.0, free_at.0);
+        let lower = _mm512_mask_cmplt_epi32_mask(free, self.0, lowest.keys.0);
+        lowest.keys.0 = _mm512_mask_min_epi32(lowest.keys.0, free, lowest.keys.0, self.0);
+        lowest.rows.0 = _mm512_mask_mov_epi32(lowest.rows.0, lower, row.0);
+    }
+    fn spread_min(self) -> Self { Self::splat(_mm512_reduce_min_epi32(self.0)) }
+    fn first_equal(self, other: Self) -> usize {
+        _mm512_cmpeq_epi32_mask(self.0, other.0).trailing_zeros() as usize
     }
 }

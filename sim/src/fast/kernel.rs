@@ -19,19 +19,6 @@ pub static COLUMN_NOISE: [u16; noise::TABLE_LEN + MAX_ROWS] = {
     table
 };
 
-/// [`COLUMN_NOISE`] with each entry twice, since a 32-bit broadcast from memory is free and a
-/// 16-bit one is not.
-#[cfg(target_arch = "x86_64")]
-pub static ROW_NOISE: [u32; COLUMN_NOISE.len()] = {
-    let mut table = [0; COLUMN_NOISE.len()];
-    let mut position = 0;
-    while position < table.len() {
-        table[position] = COLUMN_NOISE[position] as u32 * 0x1_0001;
-        position += 1;
-    }
-    table
-};
-
 /// The integer that holds a field in the model.
 pub trait Lane:
     Copy

@@ -44,6 +44,21 @@ impl Matrix {
         Self { width, variables: n, zero_point: couplings.zero_point, rows, reach }
     }
 
+    /// The lanes in use.
+    pub fn variables(&self) -> usize {
+        self.variables
+    }
+
+    /// Starts fetching a row that does not fit the first-level cache, while the other run steps.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, lane: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if let (Rows::Bytes(rows), 200..) = (&self.rows, self.variables) {
+            let blocks = self.variables.div_ceil(COLUMNS);
+            super::avx2::prefetch(&rows[lane * blocks..][..blocks]);
+        }
+    }
+
     /// Whether 16-bit lanes give this run's exact result: they saturate where the 4-bit core does,
     /// and for a wider core no key may come near their limit.
     pub(super) fn fits_16_bit_lanes(&self, run: &Run) -> bool {

@@ -12,6 +12,8 @@ mod kernel;
 mod matrix;
 mod portable;
 mod runner;
+#[cfg(target_arch = "x86_64")]
+mod vector;
 
 pub use dispatch::InstructionSet;
 pub use matrix::Matrix;
@@ -50,9 +52,22 @@ impl Core {
         steps: u32,
         outcomes: &mut [Outcome],
     ) -> Counters {
+        self.run_until(matrix, runs, steps, outcomes, &|| false)
+    }
+
+    /// [`Self::run`], which asks `stop` every few thousand steps whether to give up. Runs that
+    /// were cut short return the states that they had reached.
+    pub fn run_until(
+        &mut self,
+        matrix: &Matrix,
+        runs: &[Run],
+        steps: u32,
+        outcomes: &mut [Outcome],
+        stop: &dyn Fn() -> bool,
+    ) -> Counters {
         assert!(runs.len() <= SLOTS && runs.len() == outcomes.len(), "a malformed batch");
         let narrow = runs.iter().all(|run| matrix.fits_16_bit_lanes(run));
-        let batch = Batch { matrix, runs, steps, outcomes };
+        let batch = Batch { matrix, runs, steps, outcomes, stop };
         let flips = if narrow {
             self.instructions.run_narrow(&mut self.narrow, batch)
         } else {

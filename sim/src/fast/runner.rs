@@ -4,7 +4,6 @@ use nibble_protocol::{COLUMNS, Outcome, Run, Schedule, noise};
 
 use super::kernel::{Block, Draw, Kernel, Lane, Update};
 use super::matrix::{Matrix, Rows};
-use super::portable::Portable;
 
 /// Steps after which tabu times are counted from zero again, to fit 16-bit lanes.
 const EPOCH: u32 = 1 << 14;
@@ -20,25 +19,37 @@ pub struct Batch<'a> {
     pub runs: &'a [Run],
     pub steps: u32,
     pub outcomes: &'a mut [Outcome],
+    pub stop: &'a dyn Fn() -> bool,
 }
 
 impl Batch<'_> {
     /// Returns the number of flips. Inlined so that it takes on its caller's instruction set.
     #[inline(always)]
-    pub fn run<L: Lane>(self, kernel: impl Kernel<L, i8>, runners: &mut [Runner<L>; 2]) -> u64 {
+    pub fn run<L: Lane>(
+        self,
+        kernel: impl Kernel<L, i8> + Kernel<L, i16>,
+        runners: &mut [Runner<L>; 2],
+    ) -> u64 {
         // Steps of two runs alternate, so that one's selection overlaps the other's pass.
         let together = if self.matrix.variables <= MAX_PAIRED_VARIABLES { 2 } else { 1 };
-        let mut idle = 0;
+        let mut flips = 0;
         for (runs, outcomes) in self.runs.chunks(together).zip(self.outcomes.chunks_mut(together)) {
             let runners = &mut runners[..runs.len()];
             for (runner, run) in runners.iter_mut().zip(runs) {
                 runner.start(run);
             }
             for step in 0..self.steps {
+                if step.is_multiple_of(EPOCH) && step > 0 {
+                    if (self.stop)() {
+                        break;
+                    }
+                    runners.iter_mut().for_each(Runner::start_epoch);
+                }
                 for runner in runners.iter_mut() {
-                    match runner.choose(kernel, self.matrix, step) {
-                        Some(lane) => runner.flip(lane, step),
-                        None => idle += 1,
+                    if let Some(lane) = runner.choose(kernel, self.matrix, step) {
+                        self.matrix.prefetch(lane);
+                        runner.flip(lane, step);
+                        flips += 1;
                     }
                 }
             }
@@ -46,7 +57,7 @@ impl Batch<'_> {
                 std::mem::swap(&mut runner.outcome, outcome);
             }
         }
-        self.runs.len() as u64 * u64::from(self.steps) - idle
+        flips
     }
 }
 
@@ -84,10 +95,12 @@ impl<L: Lane> Runner<L> {
     }
 
     #[inline(always)]
-    fn choose(&mut self, kernel: impl Kernel<L, i8>, matrix: &Matrix, step: u32) -> Option<usize> {
-        if step.is_multiple_of(EPOCH) && step > 0 {
-            self.start_epoch();
-        }
+    fn choose(
+        &mut self,
+        kernel: impl Kernel<L, i8> + Kernel<L, i16>,
+        matrix: &Matrix,
+        step: u32,
+    ) -> Option<usize> {
         self.word = noise::next_word(self.word);
         let draw = Draw {
             word: self.word,
@@ -110,7 +123,7 @@ impl<L: Lane> Runner<L> {
                 }
                 Rows::Words(rows) => {
                     let update = Update { weights: &rows[span], scale, offset };
-                    return self.add_dense_row(Portable, lane, update, draw);
+                    return self.add_dense_row(kernel, lane, update, draw);
                 }
                 Rows::Sparse { starts, entries } => {
                     let row = &entries[starts[lane] as usize..starts[lane + 1] as usize];
@@ -122,7 +135,7 @@ impl<L: Lane> Runner<L> {
                 }
             }
         }
-        kernel.pass(&mut self.blocks, None, draw)
+        kernel.pass(&mut self.blocks, None::<Update<i8>>, draw)
     }
 
     #[inline(always)]

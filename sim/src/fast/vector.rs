@@ -1,0 +1,179 @@
+//! The pass, written once over the few register operations that it needs.
+#![allow(unsafe_code)]
+
+use std::marker::PhantomData;
+use std::mem::MaybeUninit;
+
+use nibble_protocol::{COLUMNS, noise};
+
+use super::kernel::{Block, COLUMN_NOISE, Draw, Kernel, Lane, MAX_ROWS, Update};
+
+/// [`COLUMN_NOISE`] with each entry in both halves of a word, since a 32-bit broadcast from memory
+/// is free and a 16-bit one is not.
+static ROW_NOISE: [u32; COLUMN_NOISE.len()] = {
+    let mut table = [0; COLUMN_NOISE.len()];
+    let mut position = 0;
+    while position < table.len() {
+        table[position] = COLUMN_NOISE[position] as u32 * 0x1_0001;
+        position += 1;
+    }
+    table
+};
+
+/// A vector register of lanes.
+///
+/// # Safety
+/// Every method needs the register's instruction set, and pointers must be valid for a register's
+/// worth of their type.
+pub trait Register: Copy {
+    type Lane: Lane;
+    const LANES: usize;
+
+    unsafe fn splat(value: i32) -> Self;
+    /// Repeats a 32-bit word, whatever the lane width.
+    unsafe fn splat_word(word: i32) -> Self;
+    unsafe fn from_bytes(bytes: *const i8) -> Self;
+    unsafe fn from_words(words: *const i16) -> Self;
+    unsafe fn add(self, other: Self) -> Self;
+    unsafe fn mul(self, other: Self) -> Self;
+    unsafe fn xor(self, other: Self) -> Self;
+    unsafe fn add_clamped(self, other: Self, full_scale: Self) -> Self;
+    /// Adds a penalty. A sum past full scale must stay at or above it.
+    unsafe fn penalise(self, penalty: Self) -> Self;
+    /// The penalties of table entries that stand in bits 8 to 15 of each lane.
+    unsafe fn penalties(self, amplitude: Self) -> Self;
+    /// Where a lane is free and its key is below `lowest`, takes its key and `row`.
+    unsafe fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>);
+    unsafe fn min(self, other: Self) -> Self;
+    /// The lowest lane, in every lane.
+    unsafe fn spread_min(self) -> Self;
+    /// The first lane that equals its twin in `other`, or `LANES` or more if there is none.
+    unsafe fn first_equal(self, other: Self) -> usize;
+}
+
+/// Each column's lowest key so far, and the row that has it.
+#[derive(Clone, Copy)]
+pub struct Lowest<R> {
+    pub keys: R,
+    pub rows: R,
+}
+
+/// A stored weight.
+pub trait Weight: Copy + Into<i32> {
+    /// # Safety
+    /// As for [`Register`].
+    unsafe fn widen<R: Register>(weights: *const Self) -> R;
+}
+
+impl Weight for i8 {
+    #[inline(always)]
+    unsafe fn widen<R: Register>(weights: *const Self) -> R {
+        // SAFETY: the caller's promise is the same.
+        unsafe { R::from_bytes(weights) }
+    }
+}
+
+impl Weight for i16 {
+    #[inline(always)]
+    unsafe fn widen<R: Register>(weights: *const Self) -> R {
+        // SAFETY: the caller's promise is the same.
+        unsafe { R::from_words(weights) }
+    }
+}
+
+/// The kernel whose blocks are `PARTS` registers of type `R`.
+#[derive(Clone, Copy)]
+pub struct Vectors<R, const PARTS: usize>(PhantomData<R>);
+
+impl<R: Register, const PARTS: usize> Vectors<R, PARTS> {
+    /// # Safety
+    /// The processor must have `R`'s instruction set.
+    #[inline(always)]
+    pub unsafe fn new() -> Self {
+        const { assert!(PARTS * R::LANES == COLUMNS) };
+        Self(PhantomData)
+    }
+}
+
+impl<R: Register, W: Weight, const PARTS: usize> Kernel<R::Lane, W> for Vectors<R, PARTS> {
+    #[inline(always)]
+    fn pass(
+        self,
+        blocks: &mut [Block<R::Lane>],
+        update: Option<Update<W>>,
+        draw: Draw,
+    ) -> Option<usize> {
+        assert!(blocks.len() <= MAX_ROWS);
+        assert!(update.is_none_or(|update| update.weights.len() == blocks.len()));
+        // SAFETY: `self` proves the instruction set. A block's arrays are aligned and hold `PARTS`
+        // registers each. Table offsets are below 256 and the tables have `MAX_ROWS` entries past
+        // that. The first loop writes every penalty that the second one reads.
+        unsafe {
+            let amplitude = R::splat(draw.amplitude as i32);
+            let mut penalties = [MaybeUninit::<i32>::uninit(); MAX_ROWS];
+            let row_noise = ROW_NOISE.as_ptr().add(noise::row_offset(draw.word));
+            let mut row = 0;
+            while row < blocks.len() {
+                let entries = row_noise.add(row).cast::<R>().read_unaligned();
+                let place = penalties.as_mut_ptr().add(row).cast::<R>();
+                place.write_unaligned(entries.penalties(amplitude));
+                row += size_of::<R>() / size_of::<i32>();
+            }
+
+            let (now, full_scale) = (R::splat(draw.now), R::splat(draw.full_scale));
+            let mut lowest = [Lowest { keys: full_scale, rows: R::splat(0) }; PARTS];
+            let mut current = R::splat(0);
+            for (row, block) in blocks.iter_mut().enumerate() {
+                let penalty = R::splat_word(penalties.get_unchecked(row).assume_init());
+                for (part, lowest) in lowest.iter_mut().enumerate() {
+                    let fields = &mut *block.fields.as_mut_ptr().cast::<R>().add(part);
+                    if let Some(Update { weights, scale, offset }) = update {
+                        let weights = weights.get_unchecked(row).as_ptr().add(part * R::LANES);
+                        let scaled = W::widen::<R>(weights).mul(R::splat(scale));
+                        *fields = fields.add_clamped(scaled.add(R::splat(offset)), full_scale);
+                    }
+                    let keys = fields.xor(*block.signs.as_ptr().cast::<R>().add(part));
+                    let free_at = *block.free_at.as_ptr().cast::<R>().add(part);
+                    keys.penalise(penalty).keep_lower(free_at, now, current, lowest);
+                }
+                current = current.add(R::splat(1));
+            }
+
+            let column_noise = COLUMN_NOISE.as_ptr().add(noise::column_offset(draw.word));
+            let (mut least, mut rows) = (full_scale, [current; PARTS]);
+            for (part, lowest) in lowest.iter_mut().enumerate() {
+                let entries = R::from_words(column_noise.add(part * R::LANES).cast());
+                lowest.keys = lowest.keys.penalise(entries.penalties(amplitude));
+                (least, rows[part]) = (least.min(lowest.keys), lowest.rows);
+            }
+            let least = least.spread_min();
+            let mut column = COLUMNS;
+            for (part, lowest) in lowest.iter().enumerate() {
+                let lane = lowest.keys.first_equal(least);
+                let found = PARTS == 1 || lane < R::LANES;
+                column = column.min(if found { part * R::LANES + lane } else { COLUMNS });
+            }
+            let row: i32 = (*rows.as_ptr().cast::<R::Lane>().add(column % COLUMNS)).into();
+            let key: i32 = (*(&raw const least).cast::<R::Lane>()).into();
+            (key < draw.full_scale).then(|| row as usize * COLUMNS + column)
+        }
+    }
+}
+
+/// Implements [`Register`] from one expression a method.
+macro_rules! register {
+    ($name:ident: $lane:ty, $lanes:literal; $(fn $method:ident($($arguments:tt)*) $(-> $out:ty)? $body:block)*) => {
+        impl Register for $name {
+            type Lane = $lane;
+            const LANES: usize = $lanes;
+            $(
+                #[inline(always)]
+                unsafe fn $method($($arguments)*) $(-> $out)? {
+                    // SAFETY: the trait's caller vouches for the instruction set and any pointer.
+                    unsafe { $body }
+                }
+            )*
+        }
+    };
+}
+pub(super) use register;
