@@ -1,11 +1,143 @@
 //! `nibble anneal`.
 
-use super::Failure;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
-/// Not built yet
+use super::input::Input;
+use super::{Failure, output, progress, summary};
+use crate::Width;
+use crate::device::DeviceSpec;
+use crate::reduce::Reduction;
+use crate::solve::{AnnealError, AnnealOptions, anneal};
+
+/// Solve a problem on the annealer and print the best answer
 #[derive(Debug, clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// Bits stored per coupling: 4, 8 or 16
+    #[arg(long, default_value = "4")]
+    bits: Width,
+    /// model[:SIZE], uart:PATH, usb[:SERIAL] or pcie:PREFIX
+    #[arg(long, default_value = "model")]
+    device: DeviceSpec,
+    /// Seed of all randomness
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Worker threads for the model [default: one a processor]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
 
-pub(super) fn run(_args: Args) -> Result<(), Failure> {
-    Err(Failure::input(anyhow::anyhow!("`anneal` is not built yet")))
+    /// Samples to draw; under a time limit, runs kept going at once [default: up to 32]
+    #[arg(long, value_name = "N", help_heading = EFFORT)]
+    reads: Option<usize>,
+    /// Steps in each read [default: from the problem's size]
+    #[arg(long, value_name = "N", help_heading = EFFORT)]
+    steps: Option<u64>,
+    /// Times that a read's fields are refreshed [default: from the rounding error and the link]
+    #[arg(long, value_name = "N", help_heading = EFFORT)]
+    segments: Option<u32>,
+    /// Keep sampling for this long, preparation included
+    #[arg(long, value_name = "SECONDS", value_parser = progress::parse_seconds, help_heading = EFFORT)]
+    time_limit: Option<Duration>,
+    /// Stop as soon as the objective is this good
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true, help_heading = EFFORT)]
+    target: Option<f64>,
+
+    /// Range reduction: auto, none, greedy, random, rollout or bnb
+    #[arg(long, value_name = "POLICY", default_value = "auto", help_heading = METHOD)]
+    reduce: Reduction,
+    /// Fix no variables beforehand
+    #[arg(long, help_heading = METHOD)]
+    no_presolve: bool,
+    /// Anneal the rounded problem, without refreshing its fields from the exact one
+    #[arg(long, help_heading = METHOD)]
+    no_track: bool,
+    /// Skip the final one- and two-flip descent
+    #[arg(long, help_heading = METHOD)]
+    no_polish: bool,
+    /// Round every entry with one scale, with no clipping, zero point or tracking
+    #[arg(long, help_heading = METHOD)]
+    strict_bits: bool,
+    /// Simulate analog control errors: Gaussian noise on each read's weights, relative to the largest
+    #[arg(long, value_name = "SIGMA", default_value_t = 0.0, help_heading = METHOD)]
+    analog_noise: f64,
+
+    /// Print one JSON object
+    #[arg(long, help_heading = OUTPUT)]
+    json: bool,
+    /// Also write the samples as dimod's SampleSet JSON
+    #[arg(short, long, value_name = "SAMPLESET.json", help_heading = OUTPUT)]
+    output: Option<PathBuf>,
+    /// Also write a self-contained page about the run
+    #[arg(long, value_name = "PAGE.html", help_heading = OUTPUT)]
+    report: Option<PathBuf>,
+}
+
+const EFFORT: &str = "Effort";
+const METHOD: &str = "Method";
+const OUTPUT: &str = "Output";
+const EXAMPLES: &str = "\
+Examples:
+  nibble anneal --bits 4 instance.json
+  nibble anneal g22.rud --format rudy --time-limit 10
+  nibble anneal model.bqm --reads 1000 -o samples.json --report run.html
+  nibble anneal instance.json --device uart:/dev/ttyUSB1";
+
+impl Args {
+    fn options(&self) -> AnnealOptions {
+        AnnealOptions {
+            bits: self.bits,
+            reads: self.reads,
+            steps: self.steps,
+            segments: self.segments,
+            time_limit: self.time_limit,
+            target: self.target,
+            seed: self.seed,
+            threads: self.threads,
+            device: self.device.clone(),
+            reduction: self.reduce,
+            presolve: !self.no_presolve,
+            track: !self.no_track,
+            polish: !self.no_polish,
+            strict_bits: self.strict_bits,
+            analog_noise: self.analog_noise,
+            keep_matrices: self.report.is_some(),
+            ..AnnealOptions::default()
+        }
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<(), Failure> {
+    let started = Instant::now();
+    let problem = args.input.read()?;
+    let read = started.elapsed();
+    args.output.iter().chain(&args.report).try_for_each(|path| output::check_writable(path))?;
+    let options = args.options();
+    let (solved, interrupted) = progress::watch("annealing", |monitor| {
+        (anneal(&problem, &options, monitor), monitor.stopped())
+    });
+    let solution = solved.map_err(|error| match error {
+        AnnealError::Options(_) => Failure::input(error),
+        AnnealError::Device(_) => Failure::fault(error),
+    })?;
+    let total = started.elapsed();
+    let run = summary::Run {
+        problem: &problem,
+        options: &options,
+        solution: &solution,
+        read,
+        total,
+        interrupted,
+    };
+    // The result is printed first, so that it survives a file that cannot be written.
+    if args.json { output::print_json(&run.json()) } else { output::print(&run.text()) }?;
+    match solution.fault {
+        Some(fault) => Err(Failure::Fault(
+            anyhow::Error::new(fault)
+                .context("the device failed, so the result is the best so far"),
+        )),
+        None => Ok(()),
+    }
 }

@@ -10,6 +10,7 @@ mod output;
 mod progress;
 mod quantize;
 mod reduce;
+mod summary;
 
 use std::ffi::OsString;
 

@@ -1,12 +1,31 @@
 //! Where annealing runs: the model of the core, or a board.
 
 pub mod board;
+mod model;
 mod spec;
 
 use std::sync::Arc;
 
-use nibble_protocol::{CoreParams, Counters, Couplings, Outcome, ParamError, Run};
+pub use model::Model;
+use nibble_protocol::{CoreParams, Counters, Couplings, Outcome, ParamError, Run, Width};
 pub use spec::{DeviceSpec, SpecError};
+
+use crate::Monitor;
+
+/// Opens the device that `spec` names, for weights of this width. Stopping `monitor` cuts its
+/// long waits short.
+pub fn open(
+    spec: &DeviceSpec,
+    width: Width,
+    monitor: &Monitor,
+) -> Result<Box<dyn Device>, DeviceError> {
+    match spec {
+        DeviceSpec::Model(lanes) => {
+            Ok(Box::new(Model::new(CoreParams::new(width, *lanes)?, monitor)))
+        }
+        _ => Ok(board::open(spec, width, monitor)?),
+    }
+}
 
 /// What a device says about itself.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,0 +1,88 @@
+//! Which variables the core sees together.
+
+use nibble_protocol::{CoreParams, Width};
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::blocks::partition;
+use super::knob::knob;
+use super::view::View;
+use crate::problem::Qubo;
+
+/// More levels than this would resolve couplings below an `f64`'s precision.
+const MAX_LEVELS: usize = 16;
+/// Different partitions of a large problem, so that no coupling is always cut.
+const PARTITIONS: usize = 4;
+
+/// Variables that are annealed together.
+#[derive(Debug)]
+pub(super) struct Level {
+    /// Ways to take them through the core, each a list of views that holds every one once.
+    pub covers: Vec<Vec<View>>,
+    pub variables: usize,
+    /// The energy that temperatures are set in.
+    pub heat_unit: f64,
+}
+
+impl From<View> for Level {
+    fn from(view: View) -> Self {
+        Self { variables: view.lanes(), heat_unit: view.heat_unit, covers: vec![vec![view]] }
+    }
+}
+
+/// The first level holds the whole problem. Each further one clamps the variables with the
+/// strongest couplings, which have settled by then, and spends all the bits on the rest.
+#[derive(Debug)]
+pub(super) struct Layout {
+    pub levels: Vec<Level>,
+}
+
+impl Layout {
+    pub fn new(qubo: &Qubo, core: CoreParams, seed: u64) -> Self {
+        let levels = if qubo.variables() <= core.lanes() && knob("BLOCK", 0.0) == 0.0 {
+            by_scale(qubo, core.width())
+        } else {
+            vec![in_blocks(qubo, core, seed)]
+        };
+        Self { levels }
+    }
+
+    /// The view of the whole problem, if it fits the core.
+    pub fn whole(&self) -> Option<&View> {
+        match self.levels[0].covers[0].as_slice() {
+            [view] => Some(view),
+            _ => None,
+        }
+    }
+}
+
+fn by_scale(qubo: &Qubo, width: Width) -> Vec<Level> {
+    let mut views = vec![View::whole(qubo, width)];
+    while views.len() < (knob("LEVELS", 16.0) as usize).min(MAX_LEVELS) {
+        let last = &views[views.len() - 1];
+        let limit =
+            last.strongest.iter().fold(0.0, |most: f64, &one| most.max(one)) / knob("GAP", 3.0);
+        let weak = (0..last.lanes()).filter(|&lane| last.strongest[lane] < limit);
+        let variables: Vec<u32> = weak.map(|lane| last.variable(lane) as u32).collect();
+        if last.is_lossless() || variables.len() < 2 {
+            break;
+        }
+        views.push(View::part(qubo, variables, width));
+    }
+    views.into_iter().map(Level::from).collect()
+}
+
+fn in_blocks(qubo: &Qubo, core: CoreParams, seed: u64) -> Level {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let variables = qubo.variables();
+    let size = core.lanes().min(knob("BLOCK", 256.0) as usize);
+    let cover = |_| {
+        let blocks = partition(qubo, size, &mut rng).into_iter();
+        blocks.map(|block| View::part(qubo, block, core.width())).collect()
+    };
+    let covers = (0..PARTITIONS).map(cover).collect();
+    let norm =
+        |variable| qubo.adjacency().row(variable).1.iter().map(|w| w * w).sum::<f64>().sqrt();
+    let heat_unit = (0..variables).map(norm).sum::<f64>() / (2 * variables) as f64;
+    Level { covers, variables, heat_unit }
+}

@@ -1,0 +1,121 @@
+//! What a caller can ask of [`super::anneal`].
+
+use std::time::Duration;
+
+use nibble_protocol::Width;
+
+use super::AnnealError;
+use crate::device::DeviceSpec;
+use crate::reduce::Reduction;
+
+/// The most reads in one call.
+pub const MAX_READS: usize = 10_000_000;
+/// The most steps in one read.
+pub const MAX_STEPS: u64 = 1 << 40;
+/// The most worker threads.
+pub const MAX_THREADS: usize = 1024;
+
+/// Settings for [`super::anneal`]. Start from the default and set what you need.
+///
+/// Without `time_limit` and `target`, read `k` depends only on the problem, these settings and
+/// `k`: not on the thread count, the instruction set or the other reads.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct AnnealOptions {
+    /// Bits stored per coupling.
+    pub bits: Width,
+    /// How many samples to draw. Under a time limit, how many runs to keep going at once.
+    pub reads: Option<usize>,
+    /// The number of the first read, so that several calls can share one job.
+    pub first_read: u64,
+    /// Steps in each read.
+    pub steps: Option<u64>,
+    /// How many times a read's fields are refreshed from the exact problem.
+    pub segments: Option<u32>,
+    /// Keep sampling for this long, preparation included.
+    pub time_limit: Option<Duration>,
+    /// Stop as soon as the objective is this good.
+    pub target: Option<f64>,
+    /// The seed of all randomness.
+    pub seed: u64,
+    /// Worker threads for the model; by default one a processor.
+    pub threads: Option<usize>,
+    /// Where to anneal.
+    pub device: DeviceSpec,
+    /// How to lower the dynamic range.
+    pub reduction: Reduction,
+    /// Fix the variables whose optimal value can be proved.
+    pub presolve: bool,
+    /// Refresh the fields from the exact problem between segments.
+    pub track: bool,
+    /// Finish each sample with one- and two-flip descent on the exact problem.
+    pub polish: bool,
+    /// Round all entries with one scale, with no clipping, zero point or tracking.
+    pub strict_bits: bool,
+    /// Simulate analog control errors: each read sees every weight moved by Gaussian noise whose
+    /// deviation is this share of the largest weight. Implies no tracking.
+    pub analog_noise: f64,
+    /// Read `k` starts from state `k % len`. Presolve overrides the variables that it fixes.
+    pub initial_states: Vec<Vec<bool>>,
+    /// Fill in [`super::Solution::matrices`].
+    pub keep_matrices: bool,
+}
+
+impl Default for AnnealOptions {
+    fn default() -> Self {
+        Self {
+            bits: Width::Four,
+            reads: None,
+            first_read: 0,
+            steps: None,
+            segments: None,
+            time_limit: None,
+            target: None,
+            seed: 0,
+            threads: None,
+            device: DeviceSpec::default(),
+            reduction: Reduction::Auto,
+            presolve: true,
+            track: true,
+            polish: true,
+            strict_bits: false,
+            analog_noise: 0.0,
+            initial_states: Vec::new(),
+            keep_matrices: false,
+        }
+    }
+}
+
+impl AnnealOptions {
+    /// Whether the core is steered by the exact problem rather than by a rounded or noisy one.
+    pub(super) fn tracks(&self) -> bool {
+        self.track && !self.strict_bits && self.analog_noise == 0.0
+    }
+
+    pub(super) fn check(&self, variables: usize) -> Result<(), AnnealError> {
+        let counts = [
+            ("reads", self.reads.map(|reads| reads as u64), MAX_READS as u64),
+            ("steps", self.steps, MAX_STEPS),
+            ("segments", self.segments.map(u64::from), u32::MAX.into()),
+            ("threads", self.threads.map(|threads| threads as u64), MAX_THREADS as u64),
+        ];
+        let refuse = |message: String| Err(AnnealError::Options(message));
+        for (name, count, limit) in counts {
+            if let Some(count) = count.filter(|count| !(1..=limit).contains(count)) {
+                return refuse(format!("{name} must be from 1 to {limit}, not {count}"));
+            }
+        }
+        if let Some(target) = self.target.filter(|target| !target.is_finite()) {
+            return refuse(format!("the target must be a finite number, not {target}"));
+        }
+        if !(0.0..=1.0).contains(&self.analog_noise) {
+            return refuse(format!("analog noise must be from 0 to 1, not {}", self.analog_noise));
+        }
+        match self.initial_states.iter().map(Vec::len).find(|&len| len != variables) {
+            Some(len) => {
+                refuse(format!("an initial state has {len} values for {variables} variables"))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! What both ways of searching share: starting runs, taking them through episodes, finishing them.
+
+use std::sync::OnceLock;
+
+use nibble_protocol::State;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::AnnealOptions;
+use super::layout::Layout;
+use super::plan::{Length, stages};
+use super::polish::polish;
+use super::tally::Tally;
+use super::team::{Slot, Team};
+use super::walker::{Scored, Walker};
+use crate::problem::Qubo;
+
+/// A problem that is ready to anneal.
+pub(super) struct Search<'a> {
+    /// The presolved problem, on which results are polished and scored.
+    pub exact: &'a Qubo,
+    /// The problem that steers the core: `exact`, or its reduced, rounded or noisy form.
+    pub landscape: &'a Qubo,
+    pub layout: &'a Layout,
+    pub options: &'a AnnealOptions,
+    /// The user's initial states, over the free variables.
+    pub starts: &'a [State],
+    pub tally: &'a Tally<'a>,
+    pub density: f64,
+    pub strongest: OnceLock<Vec<f64>>,
+}
+
+impl<'a> Search<'a> {
+    /// The slot of read `number`, at its initial state.
+    pub fn slot(&self, number: u64) -> Slot<'a> {
+        let mut slot = Slot::new(self.landscape, stream(self.options.seed, number));
+        let start = match self.starts.len() as u64 {
+            0 => &self.random_state(&mut slot.rng),
+            count => &self.starts[(number % count) as usize],
+        };
+        slot.walker.move_to(start);
+        slot.best = slot.walker.position().clone();
+        slot
+    }
+
+    pub fn random_state(&self, rng: &mut impl Rng) -> State {
+        let threshold = (self.density * f64::from(u32::MAX)) as u32;
+        (0..self.landscape.variables()).map(|_| rng.random::<u32>() < threshold).collect()
+    }
+
+    /// Takes `slots` through one episode, and says whether the search should go on.
+    pub fn episode(&self, team: &mut Team, slots: &mut [Slot], length: Length) -> bool {
+        let mut lowest = f64::INFINITY;
+        for stage in stages(self.layout, length) {
+            if self.tally.is_over() {
+                return false;
+            }
+            if let Err(error) = team.run(slots, stage) {
+                self.tally.fail(error);
+                return false;
+            }
+            for slot in slots.iter().filter(|_| self.is_exact()) {
+                if slot.best.energy < lowest {
+                    lowest = slot.best.energy;
+                    self.tally.meets_target(&slot.best);
+                }
+            }
+        }
+        !self.tally.is_over()
+    }
+
+    /// Polishes `state` on the exact problem, records it as one read, and returns it.
+    pub fn deliver(&self, walker: &mut Walker<'a>, state: &State) -> Scored {
+        let mut other;
+        let scorer = if self.is_exact() {
+            &mut *walker
+        } else {
+            other = Walker::new(self.exact);
+            &mut other
+        };
+        let before = scorer.row_updates;
+        scorer.move_to(state);
+        if self.options.polish {
+            polish(scorer, self.strongest.get_or_init(|| strongest_couplings(self.exact)));
+        }
+        let (result, updates) = (scorer.position().clone(), scorer.row_updates - before);
+        if !self.is_exact() {
+            walker.row_updates += updates;
+        }
+        self.tally.meets_target(&result);
+        self.tally.record(result.clone(), 1);
+        result
+    }
+
+    fn is_exact(&self) -> bool {
+        std::ptr::eq(self.exact, self.landscape)
+    }
+}
+
+/// The random numbers of read `number`.
+pub(super) fn stream(seed: u64, number: u64) -> Xoshiro256PlusPlus {
+    let base: u64 = Xoshiro256PlusPlus::seed_from_u64(seed).random();
+    Xoshiro256PlusPlus::seed_from_u64(base ^ number)
+}
+
+/// The share of ones at which a random state's mean energy is lowest. Starting there keeps the
+/// first fields small even under a heavy penalty.
+pub(super) fn likely_density(qubo: &Qubo) -> f64 {
+    let linear: f64 = qubo.linear().iter().sum();
+    let quadratic: f64 = qubo.couplings().iter().map(|term| term.weight).sum();
+    if quadratic > 0.0 && linear < 0.0 { (-linear / (2.0 * quadratic)).min(1.0) } else { 0.5 }
+}
+
+fn strongest_couplings(qubo: &Qubo) -> Vec<f64> {
+    let largest = |weights: &[f64]| {
+        weights
+            .iter()
+            .fold(0.0, |most, weight| if weight.abs() > most { weight.abs() } else { most })
+    };
+    (0..qubo.variables()).map(|variable| largest(qubo.adjacency().row(variable).1)).collect()
+}
+
+/// Runs `job` on `team` and on up to `threads - 1` forks of it, numbered from 0.
+pub(super) fn on_threads<T: Send>(
+    team: &mut Team,
+    threads: usize,
+    job: impl Fn(&mut Team, usize) -> T + Sync,
+) -> Vec<T> {
+    let (forks, job): (Vec<Team>, _) = ((1..threads).map_while(|_| team.fork()).collect(), &job);
+    std::thread::scope(|scope| {
+        // A thread that the system refuses only makes the search slower.
+        let spawn = |(mut fork, number)| {
+            std::thread::Builder::new().spawn_scoped(scope, move || job(&mut fork, number)).ok()
+        };
+        let workers: Vec<_> = forks.into_iter().zip(1..).map_while(spawn).collect();
+        let own = job(team, 0);
+        let joined = workers
+            .into_iter()
+            .map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        std::iter::once(own).chain(joined).collect()
+    })
+}

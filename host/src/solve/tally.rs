@@ -1,0 +1,168 @@
+//! Collecting the workers' results, and deciding when to stop.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use nibble_protocol::State;
+
+use super::AnnealOptions;
+use super::solution::{Improvement, Sample};
+use super::walker::Scored;
+use crate::Monitor;
+use crate::device::DeviceError;
+use crate::problem::Problem;
+
+/// Distinct samples that a time-limited run keeps.
+const KEPT: usize = 1000;
+
+/// Results over the free variables, scored on the presolved problem.
+pub(super) struct Tally<'a> {
+    problem: &'a Problem,
+    fixed: &'a [Option<bool>],
+    monitor: &'a Monitor,
+    started: Instant,
+    deadline: Option<Instant>,
+    /// The target as an energy to minimise, loosened by the rounding of its decimal form.
+    target: Option<f64>,
+    finished: AtomicBool,
+    ledger: Mutex<Ledger>,
+}
+
+#[derive(Default)]
+struct Ledger {
+    /// Each distinct state's energy and count.
+    found: BTreeMap<State, (f64, u64)>,
+    trace: Vec<Improvement>,
+    fault: Option<DeviceError>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        fixed: &'a [Option<bool>],
+        options: &AnnealOptions,
+        monitor: &'a Monitor,
+        started: Instant,
+    ) -> Self {
+        let sign = problem.sense().sign();
+        Self {
+            problem,
+            fixed,
+            monitor,
+            started,
+            deadline: options.time_limit.and_then(|limit| started.checked_add(limit)),
+            target: options.target.map(|target| sign * target + 1e-12 * target.abs()),
+            finished: AtomicBool::new(false),
+            ledger: Mutex::default(),
+        }
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline
+    }
+
+    /// Whether the target is met, the time is up, the device has failed or the user has had enough.
+    pub fn is_over(&self) -> bool {
+        self.finished.load(Ordering::Relaxed)
+            || self.monitor.stopped()
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Ends the search if `candidate` meets the target, and says so.
+    pub fn meets_target(&self, candidate: &Scored) -> bool {
+        // A walker's energy has gathered rounding error, so it only picks what is worth scoring.
+        let met = self.target.is_some_and(|target| {
+            candidate.energy <= target + 1e-7 * (target.abs() + self.problem.offset().abs())
+                && self.problem.sense().sign() * self.sample(&candidate.state, 1).energy <= target
+        });
+        if met {
+            self.finished.store(true, Ordering::Relaxed);
+        }
+        met
+    }
+
+    /// Adds `count` reads that ended at `result`.
+    pub fn record(&self, result: Scored, count: u64) {
+        self.note(&result);
+        let mut ledger = self.ledger();
+        ledger.found.entry(result.state).or_insert((result.energy, 0)).1 += count;
+        if self.deadline.is_some() && ledger.found.len() >= 2 * KEPT {
+            ledger.keep_best(KEPT);
+        }
+    }
+
+    /// Adds `result` to the trace if it is the best so far.
+    pub fn note(&self, result: &Scored) {
+        let sign = self.problem.sense().sign();
+        let trace = &mut self.ledger().trace;
+        if trace.last().is_none_or(|best| result.energy < sign * best.energy) {
+            let seconds = self.started.elapsed().as_secs_f64();
+            trace.push(Improvement { seconds, energy: sign * result.energy });
+        }
+    }
+
+    /// Tells the monitor how far the search has come; under a time limit, by the clock.
+    pub fn report(&self, fraction: f64) {
+        let fraction = self.deadline.map_or(fraction, |deadline| {
+            self.started.elapsed().div_duration_f64(deadline - self.started)
+        });
+        self.monitor.report(fraction, self.ledger().trace.last().map(|best| best.energy));
+    }
+
+    /// Ends the search on a device's error. One that the user's own stop caused is no fault.
+    pub fn fail(&self, error: DeviceError) {
+        self.finished.store(true, Ordering::Relaxed);
+        if !self.monitor.stopped() {
+            self.ledger().fault.get_or_insert(error);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ledger().found.is_empty()
+    }
+
+    /// The samples scored on the user's own problem and sorted, the trace, and any fault.
+    pub fn finish(self) -> (Vec<Sample>, Vec<Improvement>, Option<DeviceError>) {
+        let mut ledger = std::mem::take(&mut *self.ledger());
+        if self.deadline.is_some() {
+            // Scoring comes after the deadline, so large problems keep fewer.
+            let terms = self.problem.couplings().len() + self.problem.variables();
+            ledger.keep_best((10_000_000 / terms.max(1)).clamp(1, KEPT));
+        }
+        let found = ledger.found.iter();
+        let mut samples: Vec<_> =
+            found.map(|(state, &(_, count))| self.sample(state, count)).collect();
+        let sign = self.problem.sense().sign();
+        samples.sort_by(|a, b| (sign * a.energy).total_cmp(&(sign * b.energy)));
+        (samples, ledger.trace, ledger.fault)
+    }
+
+    fn sample(&self, free: &State, count: u64) -> Sample {
+        let mut next = 0;
+        let value = |fixed: &Option<bool>| {
+            fixed.unwrap_or_else(|| {
+                next += 1;
+                free.get(next - 1)
+            })
+        };
+        let state: Vec<bool> = self.fixed.iter().map(value).collect();
+        // Adding zero turns -0 into 0.
+        Sample { energy: self.problem.energy(&state) + 0.0, state, count }
+    }
+
+    fn ledger(&self) -> MutexGuard<'_, Ledger> {
+        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Ledger {
+    fn keep_best(&mut self, count: usize) {
+        if self.found.len() > count {
+            let mut found: Vec<_> = std::mem::take(&mut self.found).into_iter().collect();
+            found.select_nth_unstable_by(count, |a, b| a.1.0.total_cmp(&b.1.0));
+            self.found = found.into_iter().take(count).collect();
+        }
+    }
+}

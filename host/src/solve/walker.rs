@@ -1,0 +1,108 @@
+//! A state with its exact fields and energy.
+
+use nibble_protocol::State;
+
+use crate::problem::{Adjacency, Qubo};
+
+/// A state, and its energy on the problem that it was found for.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Scored {
+    pub state: State,
+    pub energy: f64,
+}
+
+/// The host's full-precision copy of one run.
+#[derive(Debug, Clone)]
+pub(super) struct Walker<'a> {
+    qubo: &'a Qubo,
+    adjacency: &'a Adjacency,
+    at: Scored,
+    fields: Vec<f64>,
+    /// Rows added to the fields so far.
+    pub row_updates: u64,
+}
+
+impl<'a> Walker<'a> {
+    /// Starts with every variable at 0.
+    pub fn new(qubo: &'a Qubo) -> Self {
+        let at = Scored { state: State::zeros(qubo.variables()), energy: qubo.offset() };
+        Self { qubo, adjacency: qubo.adjacency(), at, fields: qubo.linear().into(), row_updates: 0 }
+    }
+
+    pub fn qubo(&self) -> &'a Qubo {
+        self.qubo
+    }
+
+    pub fn position(&self) -> &Scored {
+        &self.at
+    }
+
+    /// For each variable, the energy with it at 1 minus the energy with it at 0.
+    pub fn fields(&self) -> &[f64] {
+        &self.fields
+    }
+
+    /// +1 if flipping `variable` would set it, -1 if that would clear it.
+    #[inline]
+    pub fn direction(&self, variable: usize) -> f64 {
+        1.0 - 2.0 * f64::from(u8::from(self.at.state.get(variable)))
+    }
+
+    /// What flipping `variable` would add to the energy.
+    #[inline]
+    pub fn cost(&self, variable: usize) -> f64 {
+        self.direction(variable) * self.fields[variable]
+    }
+
+    pub fn flip(&mut self, variable: usize) {
+        let direction = self.direction(variable);
+        self.at.energy += direction * self.fields[variable];
+        self.at.state.flip(variable);
+        self.row_updates += 1;
+        let (neighbours, weights) = self.adjacency.row(variable);
+        if neighbours.len() + 1 == self.fields.len() {
+            // A full row needs no indices, and vectorises.
+            let (before, after) = self.fields.split_at_mut(variable);
+            let (earlier, later) = weights.split_at(variable);
+            for (fields, weights) in [(before, earlier), (&mut after[1..], later)] {
+                fields.iter_mut().zip(weights).for_each(|(field, w)| *field += direction * w);
+            }
+        } else {
+            for (&other, weight) in neighbours.iter().zip(weights) {
+                self.fields[other as usize] += direction * weight;
+            }
+        }
+    }
+
+    /// Moves to `target`. Starting again from zeros, where that is nearer, also sheds the rounding
+    /// error that the fields have gathered.
+    pub fn move_to(&mut self, target: &State) {
+        let ones: u32 = target.words().iter().map(|word| word.count_ones()).sum();
+        if (ones as usize) < distance(&self.at.state, target) {
+            *self = Self { row_updates: self.row_updates, ..Self::new(self.qubo) };
+        }
+        for (index, &word) in target.words().iter().enumerate() {
+            for_each_bit(index, word ^ self.at.state.words()[index], |at| self.flip(at));
+        }
+    }
+}
+
+/// The number of positions at which two states differ.
+pub(super) fn distance(a: &State, b: &State) -> usize {
+    a.words().iter().zip(b.words()).map(|(a, b)| (a ^ b).count_ones() as usize).sum()
+}
+
+/// Visits the positions at which two states differ.
+pub(super) fn for_each_difference(a: &State, b: &State, mut visit: impl FnMut(usize)) {
+    for (index, (a, b)) in a.words().iter().zip(b.words()).enumerate() {
+        for_each_bit(index, a ^ b, &mut visit);
+    }
+}
+
+#[inline]
+fn for_each_bit(word_index: usize, mut bits: u64, mut visit: impl FnMut(usize)) {
+    while bits != 0 {
+        visit(word_index * 64 + bits.trailing_zeros() as usize);
+        bits &= bits - 1;
+    }
+}
