@@ -1,7 +1,9 @@
 //! The plain model: one clock at a time, one lane at a time.
 
+mod engine;
 mod slot;
 
+pub use engine::Engine;
 use nibble_protocol::{Counters, Couplings, Outcome, Run, SLOTS, Width, run_cycles};
 pub use slot::Flip;
 use slot::Slot;
@@ -20,14 +22,12 @@ pub struct Core {
 impl Core {
     /// Loads couplings that have passed [`Couplings::check`].
     pub fn new(width: Width, couplings: &Couplings) -> Self {
-        Self {
-            width,
-            zero_point: couplings.zero_point,
-            matrix: couplings.dense(),
-            slots: Vec::new(),
-            steps: 0,
-            counters: Counters::default(),
-        }
+        Self::with_matrix(width, couplings.zero_point, couplings.dense())
+    }
+
+    fn with_matrix(width: Width, zero_point: i32, matrix: Vec<i16>) -> Self {
+        let counters = Counters::default();
+        Self { width, zero_point, matrix, slots: Vec::new(), steps: 0, counters }
     }
 
     /// Starts a batch of at most [`SLOTS`] runs that have passed [`Run::check`].
