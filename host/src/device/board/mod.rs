@@ -1,24 +1,30 @@
 //! A board behind UART, USB or PCIe.
+//!
+//! [`Board`] speaks the core's commands over a link of frames, on any [`Transport`].
 
+mod discover;
+mod driver;
+mod error;
+mod link;
+mod self_test;
+mod transport;
+#[cfg(test)]
+mod twin;
+
+pub(crate) use discover::attached;
+pub use driver::Board;
+pub use error::{BoardError, Fault};
 use nibble_protocol::Width;
+pub use transport::Transport;
 
 use super::{Device, DeviceSpec};
 use crate::Monitor;
 
-/// Why a board or its link failed.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum BoardError {
-    /// The link has no driver.
-    #[error("this build has no driver for boards")]
-    Unsupported,
-}
-
 /// Opens the board that `spec` names and checks that it stores weights of this width.
 pub(super) fn open(
-    _spec: &DeviceSpec,
-    _width: Width,
-    _monitor: &Monitor,
+    spec: &DeviceSpec,
+    width: Width,
+    monitor: &Monitor,
 ) -> Result<Box<dyn Device>, BoardError> {
-    Err(BoardError::Unsupported)
+    Ok(Box::new(Board::open(spec, Some(width), monitor)?))
 }

@@ -1,0 +1,71 @@
+//! Comparing a board with the model on known problems.
+
+use std::sync::Arc;
+
+use nibble_protocol::{Cooling, Counters, Couplings, Outcome, Run, SLOTS, Schedule, Weight, Width};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use super::{Board, Fault};
+use crate::Monitor;
+use crate::device::{Device, DeviceError, Model};
+
+impl Board {
+    /// Anneals two fixed problems on the board and on the model, and checks that every state,
+    /// energy and counter agrees. A small dense one fills every slot, and a sparse one every lane.
+    /// Returns what the core counted.
+    pub fn self_test(&mut self) -> Result<Counters, DeviceError> {
+        let core = self.info().core;
+        let mut model = Model::new(core, &Monitor::default());
+        let mut random = Random::seed_from_u64(1);
+        let mut total = Counters::default();
+        for (variables, reach, slots) in [(12, 11, SLOTS), (core.lanes(), 2, 2)] {
+            let couplings = Arc::new(couplings(core.width(), variables, reach, &mut random));
+            let runs: Vec<_> =
+                (0..slots).map(|_| run(core.width(), variables, &mut random)).collect();
+            let anneal = |device: &mut dyn Device| {
+                let mut outcomes = vec![Outcome::default(); slots];
+                device.load(&couplings)?;
+                let counters = device.run(&runs, 4 * variables as u32, &mut outcomes)?;
+                Ok::<_, DeviceError>((outcomes, counters))
+            };
+            let ((outcomes, counters), expected) = (anneal(self)?, anneal(&mut model)?);
+            let part = match (0..slots).find(|&slot| outcomes[slot] != expected.0[slot]) {
+                Some(slot) => Some(format!("run {slot}")),
+                None => (counters != expected.1).then(|| "the counters".into()),
+            };
+            if let Some(part) = part {
+                let place = format!("{part} of the {variables}-variable problem");
+                return Err(self.fail(Fault::SelfTest(place)));
+            }
+            total += counters;
+        }
+        Ok(total)
+    }
+}
+
+/// Couples each lane with up to `reach` earlier ones, spread over the whole matrix.
+fn couplings(width: Width, variables: usize, reach: usize, random: &mut Random) -> Couplings {
+    let mut weights = Vec::new();
+    for j in 1..variables {
+        for i in rand::seq::index::sample(random, j, reach.min(j)) {
+            let value = random.random_range(width.min_weight()..=width.max_weight()) as i16;
+            weights.push(Weight { i: i as u16, j: j as u16, value });
+        }
+    }
+    Couplings { variables, zero_point: -1, weights }
+}
+
+fn run(width: Width, variables: usize, random: &mut Random) -> Run {
+    let scale = width.max_weight() << width.fraction_bits();
+    let schedule = Schedule {
+        seed: random.random_range(1..=u32::MAX),
+        amplitude: 4 * scale as u32,
+        cooling: Cooling::from_num(scale) / variables as u32,
+        tenure: 2,
+        tenure_spread: 4,
+    };
+    let state = (0..variables).map(|_| random.random::<bool>()).collect();
+    let fields = (0..variables).map(|_| random.random_range(-scale..=scale)).collect();
+    Run { schedule, state, fields }
+}
