@@ -1,0 +1,10 @@
+# GPIO LEDs 0 to 7.
+set_property -dict {PACKAGE_PIN AT32 IOSTANDARD LVCMOS12 DRIVE 8 SLEW SLOW} [get_ports {led[0]}]
+set_property -dict {PACKAGE_PIN AV34 IOSTANDARD LVCMOS12 DRIVE 8 SLEW SLOW} [get_ports {led[1]}]
+set_property -dict {PACKAGE_PIN AY30 IOSTANDARD LVCMOS12 DRIVE 8 SLEW SLOW} [get_ports {led[2]}]
+set_property -dict {PACKAGE_PIN BB32 IOSTANDARD LVCMOS12 DRIVE 8 SLEW SLOW} [get_ports {led[3]}]
+set_property -dict {PACKAGE_PIN BF32 IOSTANDARD LVCMOS12 DRIVE 8 SLEW SLOW} [get_ports {led[4]}]
+set_property -dict {PACKAGE_PIN AU37 IOSTANDARD LVCMOS12 DRIVE 8 SLEW SLOW} [get_ports {led[5]}]
+set_property -dict {PACKAGE_PIN AV36 IOSTANDARD LVCMOS12 DRIVE 8 SLEW SLOW} [get_ports {led[6]}]
+set_property -dict {PACKAGE_PIN BA37 IOSTANDARD LVCMOS12 DRIVE 8 SLEW SLOW} [get_ports {led[7]}]
+set_false_path -to [get_ports {led[*]}]
