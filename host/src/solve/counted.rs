@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use nibble_protocol::SLOTS;
 
 use super::effort::Effort;
-use super::recipe::Recipe;
+use super::recipe::{Duel, Tuner};
 use super::search::{Search, on_threads};
 use super::solution::Work;
-use super::team::Team;
+use super::team::{Slot, Team};
+use super::walker::Scored;
 
 /// Draws the reads numbered `reads`.
 pub(super) fn draw(search: &Search, team: &mut Team, effort: &Effort, reads: Range<u64>) -> Work {
@@ -36,9 +37,7 @@ pub(super) fn draw(search: &Search, team: &mut Team, effort: &Effort, reads: Ran
             total += work;
         }
     });
-    let mut work = Work::default();
-    shares.into_iter().for_each(|share| work += share);
-    Work { cycles: cycles.into_iter().map(AtomicU64::into_inner).sum(), ..work }
+    Work { cycles: cycles.into_iter().map(AtomicU64::into_inner).sum(), ..shares.into_iter().sum() }
 }
 
 /// `done` is the share of the whole job that is finished before and after this batch.
@@ -50,15 +49,13 @@ fn draw_batch(
     done: [f64; 2],
 ) -> Work {
     let mut slots: Vec<_> = numbers.map(|number| search.slot(number)).collect();
-    let mut bests: Vec<_> = slots.iter().map(|slot| slot.best.clone()).collect();
+    let mut reads: Vec<_> = slots.iter_mut().map(|slot| Read::new(search, slot)).collect();
     for episode in 0..effort.episodes {
-        slots.iter_mut().for_each(|slot| slot.begin(None, Recipe::first()));
-        let go_on = search.episode(team, &mut slots, effort.read.part(episode, effort.episodes));
-        for (slot, best) in slots.iter().zip(&mut bests) {
-            if slot.best.energy < best.energy {
-                best.clone_from(&slot.best);
-            }
+        for (read, slot) in reads.iter_mut().zip(&mut slots) {
+            read.begin(search, slot, episode);
         }
+        let go_on = search.episode(team, &mut slots, effort.read.part(episode, effort.episodes));
+        reads.iter_mut().zip(&mut slots).for_each(|(read, slot)| read.end(slot, episode));
         let share = (episode + 1) as f64 / effort.episodes as f64;
         search.tally.report(done[0] + (done[1] - done[0]) * share);
         if !go_on {
@@ -66,9 +63,42 @@ fn draw_batch(
         }
     }
     let mut work = std::mem::take(&mut team.work);
-    for (slot, best) in slots.iter_mut().zip(&bests) {
-        search.deliver(&mut slot.walker, &best.state);
+    for (slot, read) in slots.iter_mut().zip(&reads) {
+        search.deliver(&mut slot.walker, &read.best.state);
         work.host_row_updates += slot.walker.row_updates;
     }
     work
+}
+
+/// What one read carries from episode to episode. Its episodes duel in consecutive pairs.
+struct Read {
+    best: Scored,
+    tuner: Tuner,
+    duel: Duel,
+    first_energy: f64,
+}
+
+impl Read {
+    fn new(search: &Search, slot: &mut Slot) -> Self {
+        let tuner = Tuner::new(&search.profile).scattered(&mut slot.rng);
+        let duel = tuner.duel(&mut slot.rng);
+        Self { best: slot.best.clone(), tuner, duel, first_energy: f64::INFINITY }
+    }
+
+    fn begin(&self, search: &Search, slot: &mut Slot, episode: u64) {
+        let start = (episode > 0).then(|| search.random_state(&mut slot.rng));
+        slot.begin(start.as_ref(), self.duel.recipes[episode as usize % 2]);
+    }
+
+    fn end(&mut self, slot: &mut Slot, episode: u64) {
+        if slot.best.energy < self.best.energy {
+            self.best.clone_from(&slot.best);
+        }
+        if episode.is_multiple_of(2) {
+            self.first_energy = slot.best.energy;
+        } else {
+            self.tuner.learn(&self.duel, [self.first_energy, slot.best.energy], 2.0);
+            self.duel = self.tuner.duel(&mut slot.rng);
+        }
+    }
 }

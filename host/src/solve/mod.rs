@@ -2,6 +2,7 @@
 
 mod analog;
 mod blocks;
+mod clusters;
 mod counted;
 mod effort;
 pub mod knob;
@@ -10,6 +11,8 @@ mod options;
 mod pipeline;
 mod plan;
 mod polish;
+mod pool;
+mod profile;
 mod recipe;
 mod search;
 mod solution;

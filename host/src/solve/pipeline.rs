@@ -7,7 +7,8 @@ use nibble_protocol::{State, Width};
 
 use super::effort::Effort;
 use super::layout::Layout;
-use super::search::{Search, likely_density, stream};
+use super::profile::Profile;
+use super::search::{Search, stream};
 use super::solution::{Matrices, RangeChange, Seconds, Solution, Work};
 use super::tally::Tally;
 use super::team::Team;
@@ -130,8 +131,8 @@ impl<'a> Job<'a> {
     }
 
     fn anneal(&self, team: &mut Team, landscape: &'a Qubo, layout: &'a Layout) -> Work {
-        let effort = Effort::new(layout, self.options, self.info);
         let (search, first) = (self.search(landscape, layout), self.options.first_read);
+        let effort = Effort::new(landscape, layout, &search.profile, self.options, self.info);
         match self.tally.deadline() {
             Some(_) => timed::sample(&search, team, &effort),
             None => counted::draw(&search, team, &effort, first..first + effort.reads as u64),
@@ -141,7 +142,7 @@ impl<'a> Job<'a> {
     /// Every read has its own weights, so reads go through the core one at a time.
     fn anneal_noisy(&self, team: &mut Team, qubo: &Qubo, layout: &Layout) -> Work {
         let (options, mut work) = (self.options, Work::default());
-        let effort = Effort::new(layout, options, self.info);
+        let effort = Effort::new(qubo, layout, &Profile::new(qubo, layout.levels[0].heat_unit), options, self.info);
         let reads = if self.tally.deadline().is_some() { usize::MAX } else { effort.reads };
         for read in (options.first_read..).take(reads) {
             let noisy =
@@ -158,7 +159,7 @@ impl<'a> Job<'a> {
 
     fn search(&self, landscape: &'a Qubo, layout: &'a Layout) -> Search<'a> {
         let &Self { exact, options, starts, tally, .. } = self;
-        let (density, strongest) = (likely_density(landscape), OnceLock::new());
-        Search { exact, landscape, layout, options, starts, tally, density, strongest }
+        let (profile, strongest) = (Profile::new(landscape, layout.levels[0].heat_unit), OnceLock::new());
+        Search { exact, landscape, layout, options, starts, tally, profile, strongest }
     }
 }

@@ -1,7 +1,11 @@
-//! How one episode searches.
+//! Temperatures and tenures, and how they are learnt.
+
+use rand::Rng;
 
 use super::knob::knob;
+use super::profile::Profile;
 
+/// How one episode searches. Temperatures are in a level's heat unit.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Recipe {
     pub hot: f64,
@@ -11,18 +15,76 @@ pub(super) struct Recipe {
 }
 
 impl Recipe {
-    pub fn first() -> Self {
-        let hot = knob("HOT", 0.3);
-        Self {
-            hot,
-            cold: hot * knob("COLD", 0.3),
-            tenure: knob("TEN", 2.0) as u8,
-            tenure_spread: knob("SPR", 8.0) as u8,
-        }
-    }
-
-    /// The temperature, in a level's heat unit, this far from hot (0) to cold (1).
+    /// The temperature this far from hot (0) to cold (1).
     pub fn heat(self, cooled: f64) -> f64 {
         self.hot + (self.cold - self.hot) * cooled
     }
+
+    /// The colder part of this recipe, for a start that has something to lose.
+    pub fn gentler(self, share: f64) -> Self {
+        Self { hot: self.hot * share, cold: self.cold.min(self.hot * share), ..self }
+    }
+}
+
+/// A point, or a step, in octaves of temperature and of tenure.
+type Octaves = [f64; 2];
+
+const LOWEST: Octaves = [-9.0, 1.0];
+const HIGHEST: Octaves = [2.5, 5.3];
+
+/// Learns a recipe by duels: two episodes of one length try opposite changes, and the recipe
+/// moves toward the one that ends lower.
+#[derive(Debug, Clone)]
+pub(super) struct Tuner {
+    centre: Octaves,
+}
+
+/// Two recipes on either side of a tuner's own.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Duel {
+    pub recipes: [Recipe; 2],
+    change: Octaves,
+}
+
+impl Tuner {
+    /// Frustration without fields, as in max-cut, wants annealing from near the glass transition.
+    /// The more the fields dominate, as under penalties, the closer to plain tabu search is best.
+    pub fn new(profile: &Profile) -> Self {
+        let heat = (knob("H0", 0.8) / (1.0 + knob("H1", 3.0) * profile.bias.powi(2))).max(0.02);
+        Self { centre: [knob("HOT", heat).log2(), knob("SPR", 10.0).log2()] }
+    }
+
+    /// Moves the start at random, so that independent reads do not all share one bad guess.
+    pub fn scattered(mut self, rng: &mut impl Rng) -> Self {
+        self.shift([rng.random_range(-1.0..1.0), rng.random_range(-0.5..0.5)], 1.0);
+        self
+    }
+
+    pub fn recipe(&self) -> Recipe {
+        recipe_at(self.centre)
+    }
+
+    pub fn duel(&self, rng: &mut impl Rng) -> Duel {
+        let change = [knob("DH", 0.4), knob("DT", 0.5)].map(|reach| if rng.random() { reach } else { -reach });
+        let side = |sign: f64| recipe_at([0, 1].map(|axis| self.centre[axis] + sign * change[axis]));
+        Duel { recipes: [side(1.0), side(-1.0)], change }
+    }
+
+    /// Learns from the energies that a duel's two recipes reached; `weight` is 1 for a lone duel.
+    pub fn learn(&mut self, duel: &Duel, energies: [f64; 2], weight: f64) {
+        let verdict = f64::from(i8::from(energies[0] < energies[1]) - i8::from(energies[1] < energies[0]));
+        self.shift(duel.change, verdict * weight * knob("RATE", 0.4));
+    }
+
+    fn shift(&mut self, change: Octaves, factor: f64) {
+        for (axis, centre) in self.centre.iter_mut().enumerate() {
+            *centre = (*centre + factor * change[axis]).clamp(LOWEST[axis], HIGHEST[axis]);
+        }
+    }
+}
+
+fn recipe_at(point: Octaves) -> Recipe {
+    let [hot, longest] = point.map(f64::exp2);
+    let tenure = (longest / 5.0).round().max(1.0);
+    Recipe { hot, cold: hot * knob("COLD", 0.3), tenure: tenure as u8, tenure_spread: longest as u8 }
 }

@@ -10,9 +10,10 @@ use super::AnnealOptions;
 use super::layout::Layout;
 use super::plan::{Length, stages};
 use super::polish::polish;
+use super::profile::Profile;
 use super::tally::Tally;
 use super::team::{Slot, Team};
-use super::walker::{Scored, Walker};
+use super::walker::Walker;
 use crate::problem::Qubo;
 
 /// A problem that is ready to anneal.
@@ -26,7 +27,7 @@ pub(super) struct Search<'a> {
     /// The user's initial states, over the free variables.
     pub starts: &'a [State],
     pub tally: &'a Tally<'a>,
-    pub density: f64,
+    pub profile: Profile,
     pub strongest: OnceLock<Vec<f64>>,
 }
 
@@ -44,7 +45,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn random_state(&self, rng: &mut impl Rng) -> State {
-        let threshold = (self.density * f64::from(u32::MAX)) as u32;
+        let threshold = (self.profile.density * f64::from(u32::MAX)) as u32;
         (0..self.landscape.variables()).map(|_| rng.random::<u32>() < threshold).collect()
     }
 
@@ -62,34 +63,36 @@ impl<'a> Search<'a> {
             for slot in slots.iter().filter(|_| self.is_exact()) {
                 if slot.best.energy < lowest {
                     lowest = slot.best.energy;
-                    self.tally.meets_target(&slot.best);
+                    self.tally.check_target(&slot.best);
                 }
             }
         }
         !self.tally.is_over()
     }
 
-    /// Polishes `state` on the exact problem, records it as one read, and returns it.
-    pub fn deliver(&self, walker: &mut Walker<'a>, state: &State) -> Scored {
-        let mut other;
-        let scorer = if self.is_exact() {
-            &mut *walker
-        } else {
-            other = Walker::new(self.exact);
-            &mut other
-        };
-        let before = scorer.row_updates;
+    /// Moves `walker` to `state`, polishes that on the exact problem and records it as one read.
+    pub fn deliver(&self, walker: &mut Walker<'a>, state: &State) {
+        walker.move_to(state);
+        if self.is_exact() {
+            return self.record(walker);
+        }
+        let mut scorer = Walker::new(self.exact);
         scorer.move_to(state);
-        if self.options.polish {
-            polish(scorer, self.strongest.get_or_init(|| strongest_couplings(self.exact)));
+        self.record(&mut scorer);
+        walker.row_updates += scorer.row_updates;
+    }
+
+    /// Each variable's largest coupling in the exact problem, in magnitude.
+    pub fn strongest(&self) -> &[f64] {
+        self.strongest.get_or_init(|| strongest_couplings(self.exact))
+    }
+
+    fn record(&self, scorer: &mut Walker) {
+        if self.options.polish && !self.tally.target_is_met() {
+            polish(scorer, self.strongest());
         }
-        let (result, updates) = (scorer.position().clone(), scorer.row_updates - before);
-        if !self.is_exact() {
-            walker.row_updates += updates;
-        }
-        self.tally.meets_target(&result);
-        self.tally.record(result.clone(), 1);
-        result
+        self.tally.check_target(scorer.position());
+        self.tally.record(scorer.position().clone(), 1);
     }
 
     fn is_exact(&self) -> bool {
@@ -101,14 +104,6 @@ impl<'a> Search<'a> {
 pub(super) fn stream(seed: u64, number: u64) -> Xoshiro256PlusPlus {
     let base: u64 = Xoshiro256PlusPlus::seed_from_u64(seed).random();
     Xoshiro256PlusPlus::seed_from_u64(base ^ number)
-}
-
-/// The share of ones at which a random state's mean energy is lowest. Starting there keeps the
-/// first fields small even under a heavy penalty.
-pub(super) fn likely_density(qubo: &Qubo) -> f64 {
-    let linear: f64 = qubo.linear().iter().sum();
-    let quadratic: f64 = qubo.couplings().iter().map(|term| term.weight).sum();
-    if quadratic > 0.0 && linear < 0.0 { (-linear / (2.0 * quadratic)).min(1.0) } else { 0.5 }
 }
 
 fn strongest_couplings(qubo: &Qubo) -> Vec<f64> {

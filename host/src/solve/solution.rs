@@ -58,6 +58,14 @@ impl std::ops::AddAssign for Work {
     }
 }
 
+impl std::iter::Sum for Work {
+    fn sum<I: Iterator<Item = Self>>(shares: I) -> Self {
+        let mut total = Self::default();
+        shares.for_each(|share| total += share);
+        total
+    }
+}
+
 /// A new best answer.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use nibble_protocol::State;
 
@@ -26,7 +26,8 @@ pub(super) struct Tally<'a> {
     deadline: Option<Instant>,
     /// The target as an energy to minimise, loosened by the rounding of its decimal form.
     target: Option<f64>,
-    finished: AtomicBool,
+    met: AtomicBool,
+    failed: AtomicBool,
     ledger: Mutex<Ledger>,
 }
 
@@ -54,7 +55,8 @@ impl<'a> Tally<'a> {
             started,
             deadline: options.time_limit.and_then(|limit| started.checked_add(limit)),
             target: options.target.map(|target| sign * target + 1e-12 * target.abs()),
-            finished: AtomicBool::new(false),
+            met: AtomicBool::new(false),
+ failed: AtomicBool::new(false),
             ledger: Mutex::default(),
         }
     }
@@ -63,24 +65,31 @@ impl<'a> Tally<'a> {
         self.deadline
     }
 
+    pub fn time_left(&self) -> Duration {
+        self.deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()))
+    }
+
     /// Whether the target is met, the time is up, the device has failed or the user has had enough.
     pub fn is_over(&self) -> bool {
-        self.finished.load(Ordering::Relaxed)
+        self.target_is_met() || self.failed.load(Ordering::Relaxed)
             || self.monitor.stopped()
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
-    /// Ends the search if `candidate` meets the target, and says so.
-    pub fn meets_target(&self, candidate: &Scored) -> bool {
+    pub fn target_is_met(&self) -> bool {
+        self.met.load(Ordering::Relaxed)
+    }
+
+    /// Ends the search if `candidate` meets the target.
+    pub fn check_target(&self, candidate: &Scored) {
         // A walker's energy has gathered rounding error, so it only picks what is worth scoring.
-        let met = self.target.is_some_and(|target| {
+        let met = self.target.filter(|_| !self.target_is_met()).is_some_and(|target| {
             candidate.energy <= target + 1e-7 * (target.abs() + self.problem.offset().abs())
                 && self.problem.sense().sign() * self.sample(&candidate.state, 1).energy <= target
         });
         if met {
-            self.finished.store(true, Ordering::Relaxed);
+            self.met.store(true, Ordering::Relaxed);
         }
-        met
     }
 
     /// Adds `count` reads that ended at `result`.
@@ -113,14 +122,10 @@ impl<'a> Tally<'a> {
 
     /// Ends the search on a device's error. One that the user's own stop caused is no fault.
     pub fn fail(&self, error: DeviceError) {
-        self.finished.store(true, Ordering::Relaxed);
+        self.failed.store(true, Ordering::Relaxed);
         if !self.monitor.stopped() {
             self.ledger().fault.get_or_insert(error);
         }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.ledger().found.is_empty()
     }
 
     /// The samples scored on the user's own problem and sorted, the trace, and any fault.

@@ -1,0 +1,40 @@
+//! The few figures about a problem that set the search's first guesses.
+
+use crate::problem::Qubo;
+
+#[derive(Debug, Clone)]
+pub(super) struct Profile {
+    /// The share of ones at which a random state's mean energy is lowest. Starting there keeps the
+    /// first fields small even under a heavy penalty.
+    pub density: f64,
+    /// The mean field of the problem in spin form, in heat units: 0 for max-cut, about 1 for a
+    /// random QUBO, and far more under most penalties.
+    pub bias: f64,
+}
+
+impl Profile {
+    pub fn new(qubo: &Qubo, heat_unit: f64) -> Self {
+        let (mut linear, mut quadratic, mut fields) = (0.0, 0.0, 0.0);
+        for (variable, weight) in qubo.linear().iter().enumerate() {
+            let half_row = sum(qubo.adjacency().row(variable).1) / 2.0;
+            linear += weight;
+            quadratic += half_row;
+            fields += (weight + half_row).abs();
+        }
+        let has_minimum = quadratic > 0.0 && linear < 0.0;
+        let density = if has_minimum { (-linear / (2.0 * quadratic)).min(1.0) } else { 0.5 };
+        Self { density, bias: fields / qubo.variables() as f64 / heat_unit }
+    }
+
+    /// Whether a state and its complement are about equally good.
+    pub fn is_symmetric(&self) -> bool {
+        self.bias < 0.2
+    }
+}
+
+/// Four partial sums keep the additions from waiting on each other.
+fn sum(values: &[f64]) -> f64 {
+    let (groups, rest) = values.as_chunks::<4>();
+    let add = |sums: [f64; 4], group: &[f64; 4]| std::array::from_fn(|at| sums[at] + group[at]);
+    groups.iter().fold([0.0; 4], add).iter().chain(rest).sum()
+}
