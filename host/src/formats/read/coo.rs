@@ -18,7 +18,7 @@ pub(super) fn vartypes(text: &str) -> impl Iterator<Item = Line<'_>> {
 }
 
 pub(super) fn parse_vartype(name: &str) -> Result<Vartype, String> {
-    match name.to_ascii_uppercase().as_str() {
+    match name.trim().to_ascii_uppercase().as_str() {
         "BINARY" => Ok(Vartype::Binary),
         "SPIN" => Ok(Vartype::Spin),
         _ => Err(format!("the vartype {} is neither BINARY nor SPIN", quote(name))),

@@ -16,7 +16,6 @@ mod qbsolv;
 mod qplib;
 mod qubolite;
 mod source;
-mod table;
 mod terms;
 mod text;
 
@@ -84,7 +83,7 @@ pub(crate) fn load_stream(
 
 /// Reads rows of numbers, all of one length, from a CSV file that may have a header and labels.
 pub(crate) fn read_table(path: &Path) -> Result<Vec<Vec<f64>>, ReadError> {
-    let rows = source::file(path).and_then(|bytes| table::numbers(&Text::decode(bytes)?));
+    let rows = source::file(path).and_then(|bytes| csv::numbers(&Text::decode(bytes)?));
     rows.map_err(|flaw| flaw.in_file(&path.to_string_lossy()))
 }
 

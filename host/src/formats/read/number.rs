@@ -27,6 +27,28 @@ pub(super) fn parse(token: &str) -> Option<f64> {
     token.parse().ok().or_else(respelt)
 }
 
+pub(super) fn with_decimal_comma(token: &str) -> Option<f64> {
+    parse(&token.replace(',', "."))
+}
+
+/// A number whose thousands are grouped in a way that cannot be a decimal mark, without the
+/// grouping: `1,250.5`, `1.250,5`, `1,250,000` or `1 250`.
+fn ungrouped(token: &str) -> Option<String> {
+    let unsigned = token.trim_start_matches(['+', '-', '\u{2212}']);
+    let mark = unsigned.chars().find(|c| !c.is_ascii_digit())?;
+    let decimal_at = unsigned.find(|c: char| !c.is_ascii_digit() && c != mark);
+    let mut groups = unsigned[..decimal_at.unwrap_or(unsigned.len())].split(mark);
+    let leads = groups.next().is_some_and(|first| (1..=3).contains(&first.len()));
+    let plain = token.replace(mark, "");
+    let fits = leads && ",.' \u{a0}\u{202f}".contains(mark) && groups.all(|group| group.len() == 3);
+    (fits && !may_group(token, ',') && !may_group(token, '.')).then_some(plain)
+}
+
+/// The value of a number in any locale's spelling.
+pub(super) fn localised(token: &str) -> Option<f64> {
+    with_decimal_comma(token).or_else(|| with_decimal_comma(&ungrouped(token)?))
+}
+
 /// Whether `mark` could as well group thousands as start the decimals, as in `1,250`.
 pub(super) fn may_group(token: &str, mark: char) -> bool {
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
@@ -51,7 +73,7 @@ pub(super) fn weight(token: &str) -> Result<f64, String> {
     match parse(token) {
         Some(weight) => checked(weight),
         None if may_group(token, ',') => Err(ambiguous(token)),
-        None => checked(parse(&token.replace(',', ".")).ok_or_else(|| not_a_number(token))?),
+        None => checked(localised(token).ok_or_else(|| not_a_number(token))?),
     }
 }
 

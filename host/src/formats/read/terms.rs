@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Parsed;
+use super::error::{Parsed, quote};
 use crate::problem::{Label, MAX_TERMS, MAX_VARIABLES, ProblemBuilder, ProblemError, Vartype};
 
 /// Marks an end as a position in the list of names.
@@ -62,7 +62,17 @@ impl Terms {
         }
     }
 
-    pub fn into_builder(mut self, vartype: Vartype) -> Parsed<ProblemBuilder> {
+    pub fn into_builder(
+        mut self,
+        vartype: Vartype,
+        notes: &mut Vec<String>,
+    ) -> Parsed<ProblemBuilder> {
+        if let (Some(_), Some((name, _))) =
+            (self.highest, self.names.iter().min_by_key(|name| name.1))
+        {
+            let name = name.as_str().map_or_else(|| quote(&name.to_string()), quote);
+            notes.push(format!("{name} is no index, so the numbers were taken as labels too"));
+        }
         let labels = (!self.names.is_empty()).then(|| self.number_by_first_use());
         let indexed = self.highest.map_or(0, |highest| highest as usize + 1);
         let mut builder = ProblemBuilder::new(vartype, labels.as_ref().map_or(indexed, Vec::len))?;

@@ -36,7 +36,8 @@ pub(super) fn read(text: &str, notes: &mut Vec<String>) -> Parsed<Problem> {
         }
         (Some(matrix), None, false) => matrix.into_builder()?,
         (None, Some(terms), false) => {
-            let mut builder = terms.into_builder(document.vartype.unwrap_or(Vartype::Binary))?;
+            let mut builder =
+                terms.into_builder(document.vartype.unwrap_or(Vartype::Binary), notes)?;
             builder.grow(document.model.variables.unwrap_or(0))?;
             builder
         }
@@ -68,7 +69,10 @@ fn explain(text: &str, error: &serde_json::Error) -> Flaw {
     let message = error.to_string();
     let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
     let rest = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
-    let rest = rest.as_bytes().get(column.saturating_sub(1)..).unwrap_or_default();
+    let (before, _) = rest.as_bytes().split_at(column.saturating_sub(1).min(rest.len()));
+    // serde stops within a word that starts as `null`, `true` or `false` does.
+    let word = before.iter().rev().take_while(|byte| byte.is_ascii_alphabetic()).count();
+    let rest = &rest.as_bytes()[before.len() - word..];
     let spells = |word: &[u8]| {
         error.is_syntax() && rest.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word))
     };
@@ -78,6 +82,10 @@ fn explain(text: &str, error: &serde_json::Error) -> Flaw {
         _ if spells(b"inf") => number::not_finite(f64::INFINITY),
         "number out of range" => "the number overflows to infinity, which is not finite".into(),
         "recursion limit exceeded" => "the nesting is deeper than the limit of 127".into(),
+        "expected value" | "expected ident" => {
+            let found = String::from_utf8_lossy(&rest[..rest.len().min(200)]);
+            format!("expected a JSON value, found {}", quote(&found))
+        }
         // serde quotes a misplaced string in full.
         _ => message.chars().take(200).collect(),
     };
@@ -147,11 +155,11 @@ impl Document {
                 let labels = List { item: Any(Name(&parts)), limit: MAX_VARIABLES };
                 model.labels = Some(map.next_value_seed(Any(labels))?);
             }
-            "num_variables" => match map.next_value()? {
+            "num_variables" => match count(map)? {
                 count @ ..=MAX_VARIABLES => model.variables = Some(count),
                 count => return Err(Error::custom(ProblemError::TooManyVariables(count))),
             },
-            "num_interactions" => match map.next_value()? {
+            "num_interactions" => match count(map)? {
                 count @ ..=MAX_TERMS => model.interactions = Some(count),
                 _ => return Err(Error::custom(ProblemError::TooManyTerms)),
             },
@@ -171,6 +179,10 @@ impl Document {
         }
         Ok(())
     }
+}
+
+fn count<'de, A: MapAccess<'de>>(map: &mut A) -> Result<usize, A::Error> {
+    number::whole(&map.next_value_seed(Any(Weight))?.to_string()).map_err(Error::custom)
 }
 
 fn check_type(name: &str) -> Result<(), String> {

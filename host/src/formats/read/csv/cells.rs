@@ -1,0 +1,117 @@
+//! Cutting text into records and cells. Besides the usual quoting, cells may be padded, or parted
+//! by runs of blanks, for which a blank stands as the separator.
+
+use std::borrow::Cow;
+
+use crate::formats::read::matrix::MAX_ROWS;
+use crate::formats::read::number::{self, with_decimal_comma};
+
+/// A matrix's columns and one of labels.
+const MAX_COLUMNS: usize = MAX_ROWS + 1;
+
+/// Excel's `sep=` line or a comment. A label may start with `#` too, but numbers follow it.
+pub(super) fn is_remark(record: &str, separator: char) -> bool {
+    let record = record.trim();
+    let labelled_row = || {
+        let mut cells = record.split(separator).skip(1).peekable();
+        separator != ' '
+            && cells.peek().is_some()
+            && cells.all(|cell| with_decimal_comma(cell.trim()).is_some())
+    };
+    (record.starts_with("sep=") && record.len() <= 5)
+        || (record.starts_with('#') && !labelled_row())
+}
+
+/// The separator that the last row uses. That row is data, whatever titles stand above it.
+pub(super) fn separator(text: &str) -> char {
+    let is_data = |line: &&str| {
+        line.contains(|c: char| c.is_ascii_digit()) && !line.trim_start().starts_with('#')
+    };
+    let last = text.lines().rev().find(is_data).unwrap_or_default();
+    let unquoted = || last.split('"').step_by(2).map(str::trim);
+    let parted_by_blanks = || {
+        let mut fields = last.split_whitespace();
+        fields.clone().nth(1).is_some()
+            && fields.all(|field| {
+                !field.starts_with(',')
+                    && !field.ends_with(',')
+                    && with_decimal_comma(field).is_some()
+            })
+    };
+    match [';', '\t', '|', ','].into_iter().find(|&mark| unquoted().any(|part| part.contains(mark)))
+    {
+        Some('\t') if last.contains(",\t") || last.contains("\t,") => ',',
+        Some(',') if parted_by_blanks() => ' ',
+        Some(mark) => mark,
+        None if last.contains('\t') => '\t',
+        None if last.trim().contains(' ') => ' ',
+        None => ',',
+    }
+}
+
+/// Takes one line, or several where a quoted cell holds line breaks.
+pub(super) fn take_record<'a>(rest: &mut &'a str, separator: char) -> &'a str {
+    let mut end = rest.find('\n').unwrap_or(rest.len());
+    if rest[..end].contains('"') && !rest.starts_with('#') {
+        let (mut quoted, mut may_open) = (false, true);
+        let line_end = rest.bytes().position(|byte| {
+            match byte {
+                b'"' if quoted || may_open => (quoted, may_open) = (!quoted, true),
+                b' ' => may_open |= separator == ' ',
+                _ => may_open = byte == separator as u8,
+            }
+            byte == b'\n' && !quoted
+        });
+        end = line_end.unwrap_or(rest.len());
+    }
+    let record = &rest[..end];
+    *rest = rest.get(end + 1..).unwrap_or_default();
+    record
+}
+
+pub(super) fn split(record: &str, separator: char) -> Result<Vec<Cow<'_, str>>, String> {
+    let ends_cell = |c: char| c == separator || (separator == ' ' && c.is_whitespace());
+    let is_padding = |c: char| c.is_whitespace() && (c != separator || c == ' ');
+    let mut rest = record.trim_end_matches(|c: char| c == separator || c.is_whitespace());
+    let mut cells = Vec::new();
+    while !rest.is_empty() {
+        if cells.len() == MAX_COLUMNS {
+            return Err(format!("there are more columns than the limit of {MAX_ROWS}"));
+        }
+        rest = rest.trim_start_matches(is_padding);
+        let quoted = match rest.strip_prefix('"') {
+            Some(inside) => {
+                let (cell, after) = unquote(inside).ok_or("a quote is never closed")?;
+                rest = after;
+                Some(cell)
+            }
+            None => None,
+        };
+        let (plain, after) = rest.split_once(ends_cell).unwrap_or((rest, ""));
+        rest = after;
+        cells.push(match (quoted, plain.trim()) {
+            (None, plain) => plain.into(),
+            (Some(cell), "") if number::parse(cell.trim()).is_some() => {
+                cell.trim().to_owned().into()
+            }
+            (Some(cell), "") => cell.into(),
+            (Some(_), _) => return Err("text follows a closing quote".into()),
+        });
+    }
+    while cells.pop_if(|cell: &mut Cow<str>| cell.is_empty()).is_some() {}
+    Ok(cells)
+}
+
+/// The text up to the closing quote, and what follows it. Two quotes stand for one.
+fn unquote(mut rest: &str) -> Option<(String, &str)> {
+    let mut cell = String::new();
+    loop {
+        let (part, after) = rest.split_once('"')?;
+        cell.push_str(part);
+        match after.strip_prefix('"') {
+            Some(after) => rest = after,
+            None => return Some((cell, after)),
+        }
+        cell.push('"');
+    }
+}

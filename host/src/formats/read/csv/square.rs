@@ -1,0 +1,173 @@
+//! A square matrix in a table, with or without a header and a column of labels.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::table::{Row, Table, no_numbers};
+use crate::formats::read::error::{Flaw, Parsed, Place, quote};
+use crate::formats::read::matrix::{MAX_ROWS, Matrix};
+use crate::problem::{Label, Problem};
+
+/// What surrounds the numbers.
+struct Layout {
+    size: usize,
+    header: Option<Vec<String>>,
+    row_labels: Option<Vec<String>>,
+}
+
+pub(super) fn read(table: &Table, first: &Row, notes: &mut Vec<String>) -> Parsed<Problem> {
+    let layout = Layout::of(table, first)?;
+    let size = layout.size;
+    let mut matrix = Matrix::new(size).map_err(|cause| first.flaw(cause))?;
+    let places = layout.places(first, notes)?;
+    let skip = usize::from(layout.row_labels.is_some());
+    let mut rows = table.rows().skip(usize::from(layout.header.is_some()));
+    let mut blank = BlankTriangle::Unknown;
+    let mut last = first.line;
+    for count in 0..size {
+        let row = rows.next().ok_or_else(|| not_square(last, format!("only {count}"), size))??;
+        last = row.line;
+        let index = places.get(count).copied().unwrap_or(count);
+        let filled = blank.filled(index, size, |column| row.cell(skip + column).is_empty());
+        if row.cells.len() != skip + filled.end {
+            return Err(row.ragged(skip + filled.end));
+        } else if (0..filled.start).any(|column| !row.cell(skip + column).is_empty()) {
+            return Err(row.flaw("the table is ragged: only the rows above leave a triangle empty"));
+        }
+        for column in filled {
+            matrix.add(index, column, table.weight(&row, skip + column)?);
+        }
+    }
+    if let Some(row) = rows.next() {
+        return Err(not_square(row?.line, format!("more than {size}"), size));
+    }
+    let mut builder = matrix.into_builder()?;
+    if let Some(labels) = layout.header.or(layout.row_labels) {
+        builder
+            .set_labels(labels.into_iter().map(label).collect())
+            .map_err(|error| first.flaw(error))?;
+    }
+    Ok(builder.build())
+}
+
+fn not_square(line: usize, rows: String, columns: usize) -> Flaw {
+    let hint = if columns == 3 { "; a list of terms needs the header i,j,value" } else { "" };
+    Place::Line(line)
+        .flaw(format!("the matrix is not square: it has {columns} columns and {rows} rows{hint}"))
+}
+
+/// A whole number is a label of its own kind, as pandas and dimod have it.
+fn label(cell: String) -> Label {
+    let number = cell.parse::<i64>().ok().filter(|number| number.to_string() == cell);
+    number.map_or_else(|| cell.into(), Label::from)
+}
+
+/// Whether the cells count up from 0 or from 1.
+fn counts_up(cells: &[String]) -> bool {
+    (0..2).any(|start| cells.iter().zip(start..).all(|(cell, count)| *cell == count.to_string()))
+}
+
+impl Layout {
+    fn of(table: &Table, first: &Row) -> Parsed<Self> {
+        let top: Vec<String> = first.cells.iter().map(|cell| cell.to_string()).collect();
+        let (mut side, mut widths) = (Vec::new(), Vec::new());
+        for row in table.rows().skip(1).take(MAX_ROWS + 1) {
+            let row = row?;
+            side.push(row.cell(0).to_owned());
+            widths.push(row.cells.len());
+        }
+        // A lone word among numbers is a slip in the data.
+        let are_words = |cells: &[String]| {
+            2 * cells.iter().filter(|cell| table.is_word(cell)).count() > cells.len()
+        };
+        let (corner, after_corner) = (&top[0], &top[1..]);
+        let corner_is_free = corner.is_empty() || table.is_word(corner);
+
+        if corner_is_free && !side.is_empty() {
+            let numbered = corner.is_empty() && counts_up(&side) && !after_corner.is_empty();
+            let named = are_words(after_corner)
+                && are_words(&side)
+                && widths.iter().max() == Some(&top.len());
+            if side == after_corner
+                || named
+                || (numbered && (are_words(after_corner) || counts_up(after_corner)))
+                || (corner.is_empty() && are_words(&side))
+            {
+                let header = Some(after_corner.into());
+                return Ok(Self { size: after_corner.len(), header, row_labels: Some(side) });
+            }
+        }
+        let numbers_head = counts_up(&top) && side.len() == top.len() && top.len() > 1;
+        if are_words(&top) && side.is_empty() {
+            return Err(no_numbers());
+        } else if are_words(&top) || numbers_head {
+            // R leaves out the corner above the labels.
+            let labelled = widths.iter().all(|&width| width == top.len() + 1)
+                && (are_words(&side) || counts_up(&side));
+            return Ok(Self {
+                size: top.len(),
+                header: Some(top),
+                row_labels: labelled.then_some(side),
+            });
+        }
+        side.insert(0, corner.clone());
+        let skip = usize::from(are_words(&side));
+        let is_lower_triangle = top.len() == skip + 1 && widths.first() == Some(&(skip + 2));
+        let size = if is_lower_triangle { side.len() } else { top.len() - skip };
+        Ok(Self { size, header: None, row_labels: (skip == 1).then_some(side) })
+    }
+
+    /// The variable of each row, where labels put the rows in another order than the columns.
+    fn places(&self, first: &Row, notes: &mut Vec<String>) -> Parsed<Vec<usize>> {
+        let (header, rows) = match (&self.header, &self.row_labels) {
+            (Some(header), Some(rows)) => (header, rows),
+            (Some(header), None) if counts_up(header) => {
+                notes.push(format!("line {}: took this row for the columns' numbers", first.line));
+                return Ok(Vec::new());
+            }
+            _ => return Ok(Vec::new()),
+        };
+        let alike = header.iter().zip(rows).all(|(a, b)| a.to_lowercase() == b.to_lowercase());
+        let mut columns: HashMap<&String, usize> = header.iter().zip(0..).collect();
+        if alike || (counts_up(rows) && (counts_up(header) || !columns.contains_key(&rows[0]))) {
+            return Ok(Vec::new());
+        } else if !rows.iter().any(|row| columns.contains_key(row)) {
+            notes.push("the rows are labelled unlike the columns, and were taken in order".into());
+            return Ok(Vec::new());
+        }
+        let unmatched =
+            |row| first.flaw(format!("the header has no column for the row {}", quote(row)));
+        rows.iter().map(|row| columns.remove(row).ok_or_else(|| unmatched(row))).collect()
+    }
+}
+
+/// Cells may be empty only where a whole triangle is.
+#[derive(Clone, Copy)]
+enum BlankTriangle {
+    Unknown,
+    Upper,
+    Lower,
+    Neither,
+}
+
+impl BlankTriangle {
+    /// The columns of a row that must hold numbers. The first two rows decide for all.
+    fn filled(
+        &mut self,
+        row: usize,
+        size: usize,
+        is_blank: impl Fn(usize) -> bool,
+    ) -> Range<usize> {
+        *self = match (*self, row) {
+            (Self::Unknown, 0) if (1..size).all(&is_blank) => Self::Upper,
+            (Self::Unknown, 1) if is_blank(0) => Self::Lower,
+            (Self::Unknown, 1..) => Self::Neither,
+            (known, _) => known,
+        };
+        match self {
+            Self::Upper => 0..row + 1,
+            Self::Lower => row..size,
+            Self::Unknown | Self::Neither => 0..size,
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Reading and writing, through the library and the command.
+
+mod bad_input;
+mod convert;
+mod limits;
+mod published;
+mod readers;
+mod spreadsheets;
+mod support;

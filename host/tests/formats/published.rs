@@ -1,0 +1,43 @@
+//! Public instances and their published solutions, where a `shared` folder lies beside the
+//! repository.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use nibble::formats::{ReadOptions, read_file};
+use nibble::problem::{Problem, Sense};
+
+fn instances() -> Option<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/instances");
+    folder.is_dir().then_some(folder)
+}
+
+fn read(path: &Path, format: &str, instance: usize) -> Problem {
+    let mut options = ReadOptions::default();
+    (options.format, options.instance) = (Some(format.parse().unwrap()), Some(instance));
+    read_file(path, &options).unwrap()
+}
+
+#[test]
+fn every_indexed_instance_has_its_listed_size() {
+    let Some(folder) = instances() else { return };
+    for row in fs::read_to_string(folder.join("index.csv")).unwrap().lines().skip(1) {
+        let cells: Vec<&str> = row.split(',').collect();
+        if cells[2] != "npz" {
+            let problem = read(&folder.join(cells[0]), cells[2], cells[1].parse().unwrap_or(1));
+            assert_eq!(problem.variables().to_string(), cells[3], "{}", cells[0]);
+        }
+    }
+}
+
+#[test]
+fn one_instance_published_in_several_formats_reads_alike() {
+    let Some(folder) = instances() else { return };
+    let read = |file: &str, format| read(&folder.join(file), format, 1);
+    let orlib = read("orlib/bqp250.txt", "orlib");
+    assert_eq!(orlib, read("qbsolv/bqp250_1.qubo", "qbsolv").with_sense(Sense::Maximize));
+    let negated = read("biqmac-beasley/bqp250-1.sparse", "biqmac");
+    assert_eq!(orlib.to_qubo().couplings(), negated.couplings());
+    assert_eq!(orlib.to_qubo().linear(), negated.linear());
+    assert_eq!(read("qplib/QPLIB_5755.qplib", "qplib"), read("biqmac-ising/t2g20_5555", "rudy"));
+}
