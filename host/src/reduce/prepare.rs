@@ -2,7 +2,13 @@
 
 use std::time::Instant;
 
-use super::Reduction;
+use super::bounds::Ising;
+use super::budget::Budget;
+use super::form::Form;
+use super::grid::{has_outliers, shrink_outliers, toward_grid};
+use super::presolve::{Symmetry, presolve, tighten_penalties};
+use super::range::Search;
+use super::{Bounds, ReduceOptions, Reduction};
 use crate::problem::Qubo;
 use crate::{Monitor, Width};
 
@@ -26,16 +32,52 @@ pub(crate) struct Prepared {
     pub fixed: Vec<Option<bool>>,
     /// The input over its free variables, in their order, with the fixed ones in its offset.
     pub qubo: Qubo,
-    /// `qubo` with a lower range, if reduction changed it.
+    /// `qubo` with a lower range, if reduction changed it. With strict bits its scale may differ.
     pub reduced: Option<Qubo>,
 }
 
 /// Presolves `qubo` and reduces its range.
-pub(crate) fn prepare(qubo: Qubo, _options: &PrepareOptions, _monitor: &Monitor) -> Prepared {
-    Prepared { fixed: vec![None; qubo.variables()], qubo, reduced: None }
+pub(crate) fn prepare(qubo: Qubo, options: &PrepareOptions, monitor: &Monitor) -> Prepared {
+    let mut budget = Budget::watched(options.work, options.deadline, monitor);
+    let mut form = Form::binary(qubo);
+    let mut fixed = vec![None; form.variables()];
+    if options.presolve {
+        let symmetry = if options.strict_bits { Symmetry::Always } else { Symmetry::IfFruitful };
+        fixed = presolve(&form, symmetry, options.seed, &mut budget);
+        if fixed.iter().any(Option::is_some) {
+            form = form.restricted(&fixed);
+        }
+    }
+    let reduced = match options.reduction {
+        Reduction::None => None,
+        Reduction::Auto if options.strict_bits => for_one_scale(&form, options, &mut budget),
+        Reduction::Auto => for_couplings(&form, options.seed, &mut budget),
+        Reduction::Policy(policy) => {
+            let search = ReduceOptions::before_rounding(policy, options.width, options.seed);
+            let moves = Search::new(&search, &budget).run(&form).moves();
+            (!moves.is_empty()).then(|| form.after(&moves))
+        }
+    };
+    Prepared { fixed, qubo: form.terms, reduced: reduced.map(|form| form.terms) }
 }
 
-/// Whether it is proved that every optimum of `rounded` is an optimum of `exact`.
-pub(crate) fn certify(exact: &Qubo, rounded: &Qubo, _work: u64) -> bool {
-    exact.linear() == rounded.linear() && exact.couplings() == rounded.couplings()
+/// Where only couplings are rounded, and clipping and tracking deal with the rest, what helps is
+/// to bring outliers down.
+fn for_couplings(form: &Form, seed: u64, budget: &mut Budget) -> Option<Form> {
+    let tightened = tighten_penalties(form);
+    let form = tightened.as_ref().unwrap_or(form);
+    let promising = budget.affords(Ising::WORK_PER_ENTRY * form.entries()) && has_outliers(form);
+    promising.then(|| shrink_outliers(form, seed, budget)).flatten().or(tightened)
+}
+
+/// A certified rounding is handed on as integers, which the quantizer leaves alone.
+fn for_one_scale(form: &Form, options: &PrepareOptions, budget: &mut Budget) -> Option<Form> {
+    if !budget.affords(2 * Ising::WORK_PER_ENTRY * form.entries()) {
+        return tighten_penalties(form);
+    }
+    let rounding = toward_grid(form, options.width, Bounds::Roof, options.seed, budget);
+    if rounding.moves.is_empty() {
+        return tighten_penalties(form);
+    }
+    Some(if rounding.moved_loss == 0.0 { rounding.integers } else { rounding.moved })
 }

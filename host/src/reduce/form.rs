@@ -1,0 +1,111 @@
+//! A problem to be minimised, in the variables whose weights are measured and rounded.
+
+use super::bounds::Move;
+use super::measures::dynamic_range;
+use super::units;
+use crate::problem::{Coupling, Problem, Qubo, Vartype};
+
+/// Weights over bits or over spins. Its entries are numbered: the linear weights first, then the
+/// couplings in their order.
+#[derive(Debug, Clone)]
+pub(super) struct Form {
+    pub vartype: Vartype,
+    /// Storage only: its `energy` is that of bits, whatever `vartype` says.
+    pub terms: Qubo,
+}
+
+impl Form {
+    pub fn binary(terms: Qubo) -> Self {
+        Self { vartype: Vartype::Binary, terms }
+    }
+
+    /// `problem`, negated if it is to be maximised.
+    pub fn of(problem: &Problem) -> Self {
+        let sign = problem.sense().sign();
+        let linear = problem.linear().iter().map(|weight| weight * sign + 0.0).collect();
+        let signed = |term: &Coupling| Coupling { weight: term.weight * sign, ..*term };
+        let couplings = problem.couplings().iter().map(signed).collect();
+        let terms = Qubo::from_parts(problem.offset() * sign + 0.0, linear, couplings);
+        Self { vartype: problem.vartype(), terms }
+    }
+
+    pub fn variables(&self) -> usize {
+        self.terms.variables()
+    }
+
+    pub fn entries(&self) -> usize {
+        self.variables() + self.terms.couplings().len()
+    }
+
+    /// The weight of each entry.
+    pub fn weights(&self) -> impl Iterator<Item = f64> + Clone + '_ {
+        weights_of(&self.terms)
+    }
+
+    pub fn dynamic_range(&self) -> f64 {
+        dynamic_range(self.terms.linear(), self.terms.couplings())
+    }
+
+    /// The same entries with other weights.
+    pub fn with_weights(&self, weights: &[f64], offset: f64) -> Self {
+        let (linear, quadratic) = weights.split_at(self.variables());
+        let couplings = (self.terms.couplings().iter().zip(quadratic))
+            .filter(|&(_, &weight)| weight != 0.0)
+            .map(|(term, &weight)| Coupling { weight, ..*term })
+            .collect();
+        Self { terms: Qubo::from_parts(offset, linear.to_vec(), couplings), ..*self }
+    }
+
+    /// The matrix after `moves`, with an offset that keeps the value of its optimum.
+    pub fn after(&self, moves: &[Move]) -> Self {
+        let mut weights: Vec<f64> = self.weights().collect();
+        let mut constants = vec![self.terms.offset()];
+        for step in moves {
+            weights[step.entry] = step.to;
+            let term = f64::from(self.vartype.value(step.term_is_high));
+            constants.extend([step.from * term, -step.to * term]);
+        }
+        self.with_weights(&weights, units::sum(constants.iter().copied()))
+    }
+
+    /// The same objective over the variables that are not fixed, in their order.
+    pub fn restricted(&self, fixed: &[Option<bool>]) -> Self {
+        let value = |variable: usize| fixed[variable].map(|bit| f64::from(self.vartype.value(bit)));
+        let adjacency = self.terms.adjacency();
+        let mut linear = Vec::new();
+        let mut constants = vec![self.terms.offset()];
+        let mut places = vec![0; fixed.len()];
+        let mut parts = Vec::new();
+        for (variable, &weight) in self.terms.linear().iter().enumerate() {
+            if let Some(own) = value(variable) {
+                constants.push(weight * own);
+                continue;
+            }
+            places[variable] = linear.len() as u32;
+            parts.clear();
+            parts.push(weight);
+            parts.extend(adjacency.links(variable).filter_map(|(j, w)| Some(w * value(j)?)));
+            linear.push(units::sum(parts.iter().copied()));
+        }
+        let mut couplings = Vec::new();
+        for &Coupling { i, j, weight } in self.terms.couplings() {
+            let (i, j) = (i as usize, j as usize);
+            match (value(i), value(j)) {
+                (None, None) => couplings.push(Coupling { i: places[i], j: places[j], weight }),
+                (Some(first), Some(second)) => constants.push(weight * first * second),
+                _ => {}
+            }
+        }
+        let offset = units::sum(constants.iter().copied());
+        Self { terms: Qubo::from_parts(offset, linear, couplings), ..*self }
+    }
+}
+
+/// The linear weights, then those of the couplings.
+pub(super) fn weights_of(terms: &Qubo) -> impl Iterator<Item = f64> + Clone + '_ {
+    terms.linear().iter().copied().chain(terms.couplings().iter().map(|term| term.weight))
+}
+
+pub(super) fn largest_magnitude(weights: impl Iterator<Item = f64>) -> f64 {
+    weights.fold(0.0, |largest, weight| if weight.abs() > largest { weight.abs() } else { largest })
+}

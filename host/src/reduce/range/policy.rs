@@ -1,0 +1,190 @@
+//! The four policies.
+
+use rand::SeedableRng;
+use rand::seq::IndexedRandom;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rayon::prelude::*;
+
+use super::pruning::might_beat;
+use super::state::{State, Step};
+use crate::reduce::bounds::{Move, Prover};
+use crate::reduce::budget::Budget;
+use crate::reduce::form::Form;
+use crate::reduce::{Branch, Policy, ReduceOptions};
+
+/// A sequence of moves, and what it took to find.
+#[derive(Debug, Clone, Default)]
+pub(in crate::reduce) struct Outcome {
+    steps: Vec<Step>,
+    /// States that branch and bound reached.
+    pub visited: u64,
+    /// Those of them from which it went no further, because of the bound.
+    pub pruned: u64,
+}
+
+impl Outcome {
+    fn ratio(&self) -> f64 {
+        self.steps.last().map_or(f64::INFINITY, |last| last.ratio)
+    }
+
+    /// The earlier of the two wins a tie, so that threads cannot change the result.
+    fn join(self, other: Self) -> Self {
+        let (visited, pruned) = (self.visited + other.visited, self.pruned + other.pruned);
+        let steps = if other.ratio() < self.ratio() { other.steps } else { self.steps };
+        Self { steps, visited, pruned }
+    }
+
+    pub fn moves(&self) -> Vec<Move> {
+        self.steps.iter().map(|step| step.change).collect()
+    }
+
+    /// The dynamic range after each move.
+    pub fn trace(&self) -> Vec<f64> {
+        self.steps.iter().map(|step| step.ratio.log2()).collect()
+    }
+}
+
+/// One run of a policy. It ends early only for the deadline or the monitor.
+pub(in crate::reduce) struct Search<'a> {
+    options: &'a ReduceOptions,
+    budget: Budget<'a>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(options: &'a ReduceOptions, budget: &Budget<'a>) -> Self {
+        Self { options, budget: budget.renewed(u64::MAX) }
+    }
+
+    pub fn run(&self, form: &Form) -> Outcome {
+        let ReduceOptions { policy, bounds, seed, width, horizon, .. } = *self.options;
+        if horizon == 0 || self.budget.interrupted() {
+            return Outcome::default();
+        }
+        let prover = Prover::new(form, bounds, seed, &mut self.budget.clone());
+        let root = State::new(prover, 0.5f64.powi(width.bits() as i32));
+        let start = root.levels.ratio();
+        let mut outcome = match policy {
+            Policy::Greedy => self.greedy(root, true),
+            Policy::Random => self.random(root),
+            Policy::Rollout => self.rollout(root),
+            Policy::Bnb => self.branch_and_bound(root),
+        };
+        // Moves after the last gain would use up margins for nothing.
+        let end = outcome.ratio();
+        let last_gain = outcome.steps.iter().position(|step| step.ratio == end && end < start);
+        outcome.steps.truncate(last_gain.map_or(0, |last| last + 1));
+        outcome
+    }
+
+    fn report(&self, taken: usize, ratio: f64) {
+        self.budget.report(taken as f64 / self.options.horizon as f64, ratio.log2());
+    }
+
+    /// Follows the base policy from `state` to the horizon.
+    fn greedy(&self, mut state: State, reports: bool) -> Outcome {
+        let mut budget = self.budget.clone();
+        while state.steps.len() < self.options.horizon
+            && let Some(step) = state.greedy_move(self.options.branch, &mut budget)
+        {
+            state.apply(step);
+            if reports {
+                self.report(state.steps.len(), step.ratio);
+            }
+        }
+        Outcome { steps: state.steps, ..Outcome::default() }
+    }
+
+    /// A step whose entry cannot move is lost.
+    fn random(&self, mut state: State) -> Outcome {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(self.options.seed);
+        let mut budget = self.budget.clone();
+        for taken in (0..self.options.horizon).take_while(|_| !self.budget.interrupted()) {
+            let Some(&entry) = state.entries(self.options.branch).choose(&mut random) else {
+                break;
+            };
+            if let Some(step) = state.propose(entry, &mut budget) {
+                state.apply(step);
+            }
+            self.report(taken, state.levels.ratio());
+        }
+        Outcome { steps: state.steps, ..Outcome::default() }
+    }
+
+    /// Rollout selection. The best complete sequence is kept and followed unless another first
+    /// move beats it, so the result is never worse than the base policy's.
+    fn rollout(&self, mut state: State) -> Outcome {
+        let mut best = self.greedy(state.clone(), false);
+        let mut budget = self.budget.clone();
+        for taken in 0..self.options.horizon {
+            self.report(taken, best.ratio().min(state.levels.ratio()));
+            let mut choices = state.choices(self.options.branch, &mut budget);
+            choices.retain(|choice| best.steps.get(taken) != Some(choice));
+            best = self.best_of(best, &choices, |step| self.greedy(state.child(step), false));
+            match best.steps.get(taken) {
+                Some(&step) if !self.budget.interrupted() => state.apply(step),
+                _ => break,
+            }
+        }
+        best
+    }
+
+    /// Each first move is searched on its own against the same first incumbent, so that the counts
+    /// do not depend on the threads.
+    fn branch_and_bound(&self, mut root: State) -> Outcome {
+        let mut best = self.greedy(root.clone(), false);
+        if self.depth() == 0 {
+            return best;
+        }
+        let choices = root.choices(self.options.branch, &mut self.budget.clone());
+        best = self.best_of(best, &choices, |step| self.greedy(root.child(step), false));
+        let done = std::sync::atomic::AtomicUsize::new(1);
+        self.best_of(best.clone(), &choices, |step| {
+            let mut found = best.clone();
+            self.explore(root.child(step), &mut found);
+            let done = done.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+            self.budget.report(done as f64 / choices.len() as f64, found.ratio().log2());
+            found
+        })
+    }
+
+    fn explore(&self, mut state: State, best: &mut Outcome) {
+        let taken = state.steps.len();
+        best.visited += 1;
+        let left = self.options.horizon - taken;
+        if self.options.prune && !might_beat(&state.levels, left, best.ratio()) {
+            best.pruned += 1;
+            return;
+        }
+        let mut choices = Vec::new();
+        if taken < self.depth() {
+            choices = state.choices(self.options.branch, &mut self.budget.clone());
+            choices.sort_by(|a, b| a.ratio.total_cmp(&b.ratio));
+        }
+        if choices.is_empty() {
+            *best = std::mem::take(best).join(self.greedy(state, false));
+            return;
+        }
+        for step in choices.into_iter().take_while(|_| !self.budget.interrupted()) {
+            self.explore(state.child(step), best);
+        }
+    }
+
+    fn depth(&self) -> usize {
+        let usual = match self.options.branch {
+            Branch::Impact => 4,
+            Branch::All => 1,
+        };
+        self.options.depth.unwrap_or(usual).min(self.options.horizon)
+    }
+
+    /// The best of `best` and of what `follow` makes of each choice, on all threads.
+    fn best_of(
+        &self,
+        best: Outcome,
+        choices: &[Step],
+        follow: impl Fn(Step) -> Outcome + Sync,
+    ) -> Outcome {
+        let open = choices.par_iter().filter(|_| !self.budget.interrupted());
+        best.join(open.map(|&step| follow(step)).reduce(Outcome::default, Outcome::join))
+    }
+}
