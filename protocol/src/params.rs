@@ -32,6 +32,7 @@ pub enum ParamError {
 }
 
 /// Names `value` in an error unless it lies in `range`.
+#[inline]
 pub(crate) fn check_range(
     what: &'static str,
     value: i64,
@@ -57,6 +58,7 @@ impl Width {
     pub const ALL: [Self; 3] = [Self::Four, Self::Eight, Self::Sixteen];
 
     /// Bits per coupling.
+    #[inline]
     pub const fn bits(self) -> u32 {
         match self {
             Self::Four => 4,
@@ -66,16 +68,19 @@ impl Width {
     }
 
     /// The most negative weight.
+    #[inline]
     pub const fn min_weight(self) -> i32 {
         -(1 << (self.bits() - 1))
     }
 
     /// The most positive weight.
+    #[inline]
     pub const fn max_weight(self) -> i32 {
         (1 << (self.bits() - 1)) - 1
     }
 
     /// Field bits below a weight's lowest bit, which let exact fields outdo narrow couplings.
+    #[inline]
     pub const fn fraction_bits(self) -> u32 {
         match self {
             Self::Four => 4,
@@ -85,6 +90,7 @@ impl Width {
     }
 
     /// Bits in a lane's field, sign included. Fields saturate at this width.
+    #[inline]
     pub const fn field_bits(self) -> u32 {
         match self {
             Self::Four => 16,
@@ -94,11 +100,13 @@ impl Width {
     }
 
     /// The most negative field.
+    #[inline]
     pub const fn min_field(self) -> i32 {
         -(1 << (self.field_bits() - 1))
     }
 
     /// The most positive field.
+    #[inline]
     pub const fn max_field(self) -> i32 {
         (1 << (self.field_bits() - 1)) - 1
     }

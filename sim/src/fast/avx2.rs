@@ -45,12 +45,14 @@ register! {
     fn add_clamped(self, other: Self, _: Self) -> Self { Self(_mm256_adds_epi16(self.0, other.0)) }
     fn penalise(self, penalty: Self) -> Self { Self(_mm256_adds_epi16(self.0, penalty.0)) }
     fn penalties(self, amplitude: Self) -> Self { Self(_mm256_mulhi_epu16(self.0, amplitude.0)) }
-    fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>) {
+    fn min_where_free(self, keys: Self, free_at: Self, now: Self) -> Self {
         // The most positive value for a tabu lane, the most negative for a free one.
         let floor = Self(_mm256_cmpgt_epi16(free_at.0, now.0)).xor(Self::splat(i16::MIN.into()));
-        let keys = _mm256_max_epi16(self.0, floor.0);
-        let lower = _mm256_cmpgt_epi16(lowest.keys.0, keys);
-        lowest.keys = lowest.keys.min(Self(keys));
+        self.min(Self(_mm256_max_epi16(keys.0, floor.0)))
+    }
+    fn keep_lower(self, row: Self, lowest: &mut Lowest<Self>) {
+        let lower = _mm256_cmpgt_epi16(lowest.keys.0, self.0);
+        lowest.keys = lowest.keys.min(self);
         lowest.rows.0 = _mm256_max_epi16(lowest.rows.0, _mm256_and_si256(lower, row.0));
     }
     fn spread_min(self) -> Self { Self(_mm256_broadcastw_epi16(lowest_word(self.0))) }
@@ -81,11 +83,13 @@ register! {
         let entries = _mm256_and_si256(_mm256_srli_epi32::<8>(self.0), _mm256_set1_epi32(0xff));
         Self(_mm256_srli_epi32::<8>(_mm256_mullo_epi32(entries, amplitude.0)))
     }
-    fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>) {
+    fn min_where_free(self, keys: Self, free_at: Self, now: Self) -> Self {
         let floor = Self(_mm256_cmpgt_epi32(free_at.0, now.0)).xor(Self::splat(i32::MIN));
-        let keys = _mm256_max_epi32(self.0, floor.0);
-        let lower = _mm256_cmpgt_epi32(lowest.keys.0, keys);
-        lowest.keys = lowest.keys.min(Self(keys));
+        self.min(Self(_mm256_max_epi32(keys.0, floor.0)))
+    }
+    fn keep_lower(self, row: Self, lowest: &mut Lowest<Self>) {
+        let lower = _mm256_cmpgt_epi32(lowest.keys.0, self.0);
+        lowest.keys = lowest.keys.min(self);
         lowest.rows.0 = _mm256_max_epi32(lowest.rows.0, _mm256_and_si256(lower, row.0));
     }
     fn spread_min(self) -> Self {

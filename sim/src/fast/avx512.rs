@@ -35,10 +35,13 @@ register! {
     fn add_clamped(self, other: Self, _: Self) -> Self { Self(_mm512_adds_epi16(self.0, other.0)) }
     fn penalise(self, penalty: Self) -> Self { Self(_mm512_adds_epi16(self.0, penalty.0)) }
     fn penalties(self, amplitude: Self) -> Self { Self(_mm512_mulhi_epu16(self.0, amplitude.0)) }
-    fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>) {
+    fn min_where_free(self, keys: Self, free_at: Self, now: Self) -> Self {
         let free = _mm512_cmpge_epi16_mask(now.0, free_at.0);
-        let lower = _mm512_mask_cmplt_epi16_mask(free, self.0, lowest.keys.0);
-        lowest.keys.0 = _mm512_mask_min_epi16(lowest.keys.0, free, lowest.keys.0, self.0);
+        Self(_mm512_mask_min_epi16(self.0, free, self.0, keys.0))
+    }
+    fn keep_lower(self, row: Self, lowest: &mut Lowest<Self>) {
+        let lower = _mm512_cmplt_epi16_mask(self.0, lowest.keys.0);
+        lowest.keys = lowest.keys.min(self);
         lowest.rows.0 = _mm512_mask_mov_epi16(lowest.rows.0, lower, row.0);
     }
     fn spread_min(self) -> Self {
@@ -72,10 +75,13 @@ register! {
         let entries = _mm512_and_si512(_mm512_srli_epi32::<8>(self.0), _mm512_set1_epi32(0xff));
         Self(_mm512_srli_epi32::<8>(_mm512_mullo_epi32(entries, amplitude.0)))
     }
-    fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>) {
+    fn min_where_free(self, keys: Self, free_at: Self, now: Self) -> Self {
         let free = _mm512_cmpge_epi32_mask(now.0, free_at.0);
-        let lower = _mm512_mask_cmplt_epi32_mask(free, self.0, lowest.keys.0);
-        lowest.keys.0 = _mm512_mask_min_epi32(lowest.keys.0, free, lowest.keys.0, self.0);
+        Self(_mm512_mask_min_epi32(self.0, free, self.0, keys.0))
+    }
+    fn keep_lower(self, row: Self, lowest: &mut Lowest<Self>) {
+        let lower = _mm512_cmplt_epi32_mask(self.0, lowest.keys.0);
+        lowest.keys = lowest.keys.min(self);
         lowest.rows.0 = _mm512_mask_mov_epi32(lowest.rows.0, lower, row.0);
     }
     fn spread_min(self) -> Self { Self::splat(_mm512_reduce_min_epi32(self.0)) }

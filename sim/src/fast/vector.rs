@@ -1,8 +1,10 @@
 //! The pass, written once over the few register operations that it needs.
 #![allow(unsafe_code)]
 
+use std::hint::select_unpredictable;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
+use std::ops::Range;
 
 use nibble_protocol::{COLUMNS, noise};
 
@@ -19,6 +21,10 @@ static ROW_NOISE: [u32; COLUMN_NOISE.len()] = {
     }
     table
 };
+
+/// Rows that share one comparison against the lowest key, since comparisons are the scarcest
+/// operation. The winner's row within its group is worked out afterwards.
+const GROUP: usize = 4;
 
 /// A vector register of lanes.
 ///
@@ -42,8 +48,10 @@ pub trait Register: Copy {
     unsafe fn penalise(self, penalty: Self) -> Self;
     /// The penalties of table entries that stand in bits 8 to 15 of each lane.
     unsafe fn penalties(self, amplitude: Self) -> Self;
-    /// Where a lane is free and its key is below `lowest`, takes its key and `row`.
-    unsafe fn keep_lower(self, free_at: Self, now: Self, row: Self, lowest: &mut Lowest<Self>);
+    /// The lower of `self` and `keys` in lanes that are not tabu, and `self` in the rest.
+    unsafe fn min_where_free(self, keys: Self, free_at: Self, now: Self) -> Self;
+    /// Where a lane is below `lowest`, takes its key and `row`, which never decreases.
+    unsafe fn keep_lower(self, row: Self, lowest: &mut Lowest<Self>);
     unsafe fn min(self, other: Self) -> Self;
     /// The lowest lane, in every lane.
     unsafe fn spread_min(self) -> Self;
@@ -120,27 +128,18 @@ impl<R: Register, W: Weight, const PARTS: usize> Kernel<R::Lane, W> for Vectors<
                 row += size_of::<R>() / size_of::<i32>();
             }
 
+            let penalties = penalties.as_ptr().cast::<i32>();
+
             let (now, full_scale) = (R::splat(draw.now), R::splat(draw.full_scale));
             let mut lowest = [Lowest { keys: full_scale, rows: R::splat(0) }; PARTS];
-            let mut current = R::splat(0);
-            for (row, block) in blocks.iter_mut().enumerate() {
-                let penalty = R::splat_word(penalties.get_unchecked(row).assume_init());
-                for (part, lowest) in lowest.iter_mut().enumerate() {
-                    let fields = &mut *block.fields.as_mut_ptr().cast::<R>().add(part);
-                    if let Some(Update { weights, scale, offset }) = update {
-                        let weights = weights.get_unchecked(row).as_ptr().add(part * R::LANES);
-                        let scaled = W::widen::<R>(weights).mul(R::splat(scale));
-                        *fields = fields.add_clamped(scaled.add(R::splat(offset)), full_scale);
-                    }
-                    let keys = fields.xor(*block.signs.as_ptr().cast::<R>().add(part));
-                    let free_at = *block.free_at.as_ptr().cast::<R>().add(part);
-                    keys.penalise(penalty).keep_lower(free_at, now, current, lowest);
-                }
-                current = current.add(R::splat(1));
-            }
+            let lanes = Lanes { blocks: blocks.as_mut_ptr(), penalties, update, now, full_scale };
+            let grouped = if blocks.len() < 2 * GROUP { 0 } else { blocks.len() / GROUP * GROUP };
+            lanes.scan::<GROUP>(0..grouped, &mut lowest);
+            lanes.scan::<1>(grouped..blocks.len(), &mut lowest);
+            let by_column = lowest.map(|lowest| lowest.keys);
 
             let column_noise = COLUMN_NOISE.as_ptr().add(noise::column_offset(draw.word));
-            let (mut least, mut rows) = (full_scale, [current; PARTS]);
+            let (mut least, mut rows) = (full_scale, [full_scale; PARTS]);
             for (part, lowest) in lowest.iter_mut().enumerate() {
                 let entries = R::from_words(column_noise.add(part * R::LANES).cast());
                 lowest.keys = lowest.keys.penalise(entries.penalties(amplitude));
@@ -153,9 +152,70 @@ impl<R: Register, W: Weight, const PARTS: usize> Kernel<R::Lane, W> for Vectors<
                 let found = PARTS == 1 || lane < R::LANES;
                 column = column.min(if found { part * R::LANES + lane } else { COLUMNS });
             }
-            let row: i32 = (*rows.as_ptr().cast::<R::Lane>().add(column % COLUMNS)).into();
-            let key: i32 = (*(&raw const least).cast::<R::Lane>()).into();
-            (key < draw.full_scale).then(|| row as usize * COLUMNS + column)
+            let lane_of = |registers: *const R, lane: usize| -> i32 {
+                (*registers.cast::<R::Lane>().add(lane % COLUMNS)).into()
+            };
+            if lane_of(&raw const least, 0) >= draw.full_scale {
+                return None;
+            }
+            let mut row = lane_of(rows.as_ptr(), column) as usize;
+            if row < grouped {
+                // Which of the group's rows it was.
+                let (first, wanted) = (row, lane_of(by_column.as_ptr(), column));
+                for candidate in (first..first + GROUP).rev() {
+                    let (block, column) = (blocks.get_unchecked(candidate), column % COLUMNS);
+                    let cost: i32 = (block.fields[column] ^ block.signs[column]).into();
+                    let penalty: i32 = R::Lane::wrap(*penalties.add(candidate)).into();
+                    let free = block.free_at[column].into() <= draw.now;
+                    row = select_unpredictable(free & (cost + penalty == wanted), candidate, row);
+                }
+            }
+            Some(row * COLUMNS + column)
+        }
+    }
+}
+
+/// What a scan over rows reads and writes.
+struct Lanes<'a, R: Register, W> {
+    blocks: *mut Block<R::Lane>,
+    penalties: *const i32,
+    update: Option<Update<'a, W>>,
+    now: R,
+    full_scale: R,
+}
+
+impl<R: Register, W: Weight> Lanes<'_, R, W> {
+    /// Updates `rows` and folds their keys into `lowest`, which notes the first of each `N` rows.
+    ///
+    /// # Safety
+    /// As for [`Register`]; every row needs a block, a penalty and weights, and `lowest` one entry
+    /// for each register of a block.
+    #[inline(always)]
+    unsafe fn scan<const N: usize>(&self, rows: Range<usize>, lowest: &mut [Lowest<R>]) {
+        // SAFETY: the caller's promises cover every pointer here.
+        unsafe {
+            let (mut first, mut label) = (rows.start, R::splat(rows.start as i32));
+            while first < rows.end {
+                for (part, lowest) in lowest.iter_mut().enumerate() {
+                    let mut least = self.full_scale;
+                    for row in (0..N).map(|within| first + within) {
+                        let block = &mut *self.blocks.add(row);
+                        let fields = &mut *block.fields.as_mut_ptr().cast::<R>().add(part);
+                        if let Some(Update { weights, scale, offset }) = self.update {
+                            let weights = weights.get_unchecked(row).as_ptr().add(part * R::LANES);
+                            let scaled = W::widen::<R>(weights).mul(R::splat(scale));
+                            let couplings = scaled.add(R::splat(offset));
+                            *fields = fields.add_clamped(couplings, self.full_scale);
+                        }
+                        let costs = fields.xor(*block.signs.as_ptr().cast::<R>().add(part));
+                        let keys = costs.penalise(R::splat_word(*self.penalties.add(row)));
+                        let free_at = *block.free_at.as_ptr().cast::<R>().add(part);
+                        least = least.min_where_free(keys, free_at, self.now);
+                    }
+                    least.keep_lower(label, lowest);
+                }
+                (first, label) = (first + N, label.add(R::splat(N as i32)));
+            }
         }
     }
 }
