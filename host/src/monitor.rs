@@ -39,6 +39,11 @@ impl Monitor {
         *self.0.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Withdraws a request to stop, so that the monitor can watch new work.
+    pub(crate) fn resume(&self) {
+        self.0.stopped.store(false, Ordering::Relaxed);
+    }
+
     pub(crate) fn report(&self, fraction: f64, best: Option<f64>) {
         let progress = Progress { fraction: fraction.clamp(0.0, 1.0), best };
         *self.0.progress.lock().unwrap_or_else(PoisonError::into_inner) = progress;

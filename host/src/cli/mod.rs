@@ -6,6 +6,7 @@ mod devices;
 mod generate;
 mod info;
 mod input;
+mod interrupt;
 mod output;
 mod progress;
 mod quantize;

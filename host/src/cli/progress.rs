@@ -1,4 +1,4 @@
-//! The progress bar and Ctrl-C.
+//! The progress bar.
 
 use std::io::{IsTerminal, stderr};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -6,31 +6,21 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::interrupt::Interrupt;
 use crate::Monitor;
 
 const REDRAW: Duration = Duration::from_millis(150);
 const TICKS: u64 = 1000;
-/// The status that shells give a process ended by SIGINT.
-const INTERRUPTED: i32 = 130;
 
 /// Runs `work` under a bar labelled `activity`, if standard error is a terminal. The first Ctrl-C
 /// asks the work to stop, and the second ends the process.
 pub(super) fn watch<T>(activity: &'static str, work: impl FnOnce(&Monitor) -> T) -> T {
-    let monitor = Monitor::default();
-    let handle = monitor.clone();
-    // This fails only where a program that embeds the command has a handler of its own.
-    let _ = ctrlc::set_handler(move || {
-        if handle.stopped() {
-            std::process::exit(INTERRUPTED);
-        }
-        handle.stop();
-    });
+    let (_caught, monitor) = Interrupt::catch();
     if !stderr().is_terminal() {
-        return work(&monitor);
+        return work(monitor);
     }
     std::thread::scope(|scope| {
         let (_working, finished) = mpsc::channel::<()>();
-        let monitor = &monitor;
         scope.spawn(move || {
             let bar = ProgressBar::new(TICKS).with_prefix(activity);
             let style = ProgressStyle::with_template("{prefix} {bar:30} {elapsed} {msg}");

@@ -125,6 +125,19 @@ impl Problem {
         energy(self.vartype, self.offset, &self.linear, &self.couplings, state)
     }
 
+    /// Whether the weights are integers so small that no sum of them, in either vartype's form, is
+    /// ever rounded.
+    pub(crate) fn is_small_integers(&self) -> bool {
+        const SHIFTER: f64 = (1u64 << 52) as f64;
+        let limit = SHIFTER / 16.0 / (1 + self.linear.len() + self.couplings.len()) as f64;
+        let fits = |weight: f64| {
+            (weight.abs() <= limit) & (weight.abs() + SHIFTER - SHIFTER == weight.abs())
+        };
+        fits(self.offset)
+            && self.linear.iter().all(|&weight| fits(weight))
+            && self.couplings.iter().all(|term| fits(term.weight))
+    }
+
     /// The objective over 0/1 variables, negated if it is to be maximised.
     pub fn to_qubo(&self) -> Qubo {
         let sign = self.sense.sign();

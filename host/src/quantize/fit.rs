@@ -6,7 +6,7 @@ use super::{Grid, Rounder, nearest, pairs, shortened};
 use crate::problem::Qubo;
 
 /// Couplings on which candidate grids are compared.
-const SAMPLE: usize = 512;
+const SAMPLE: usize = 256;
 /// Each candidate's step is this share of the one before.
 const SHRINK: f64 = 0.85;
 /// Field units in the unit of an exact problem, so that noise finer than that unit exists.

@@ -44,14 +44,15 @@ impl Grid {
     /// Rounds the couplings of a problem that fits a core.
     pub fn round(self, qubo: &Qubo) -> Rounded {
         let (n, rounder) = (qubo.variables(), Rounder::new(self));
-        let mut weights = Vec::with_capacity(qubo.couplings().len());
+        let visited = if self.zero_point == 0 { qubo.couplings().len() } else { pairs(n) as usize };
+        let mut weights = Vec::with_capacity(visited);
         let mut squares = 0.0;
         self.for_each_pair(qubo, |term| {
             let (value, miss) = rounder.round(term.weight);
             squares += miss * miss;
-            if value != 0 {
-                weights.push(Weight { i: term.i as u16, j: term.j as u16, value: value as i16 });
-            }
+            // Taking a zero back costs less than a branch that cannot be predicted.
+            weights.push(Weight { i: term.i as u16, j: term.j as u16, value: value as i16 });
+            weights.truncate(weights.len() - usize::from(value == 0));
         });
         Rounded {
             couplings: Couplings { variables: n, zero_point: self.zero_point, weights },
@@ -104,20 +105,35 @@ impl Grid {
     }
 }
 
-/// Plain rounding, as in the paper: one scale for every entry, set by the largest. Returns the
-/// rounded problem in `qubo`'s units, and whether nothing was lost.
-pub(crate) fn round_strictly(qubo: &Qubo, width: Width) -> (Qubo, bool) {
+/// What the core's integers stand for, in the units of the problem that they came from.
+pub(crate) struct RoundedProblem {
+    pub qubo: Qubo,
+    /// Whether that is exactly the problem that they came from.
+    pub lossless: bool,
+}
+
+/// Rounds a whole problem, on its best grid or strictly.
+pub(crate) fn round(qubo: &Qubo, width: Width, strict: bool) -> RoundedProblem {
+    if strict {
+        return round_strictly(qubo, width);
+    }
+    let grid = Grid::fit(qubo, width);
+    RoundedProblem { qubo: grid.restore(qubo), lossless: grid.holds_exactly(qubo) }
+}
+
+/// Plain rounding, as in the paper: one scale for every entry, set by the largest.
+fn round_strictly(qubo: &Qubo, width: Width) -> RoundedProblem {
     let entries = || qubo.linear().iter().copied().chain(qubo.couplings().iter().map(|t| t.weight));
     let (lowest, highest) = (f64::from(width.min_weight()), f64::from(width.max_weight()));
     if entries().all(|entry| entry.fract() == 0.0 && (lowest..=highest).contains(&entry)) {
-        return (qubo.clone(), true);
+        return RoundedProblem { qubo: qubo.clone(), lossless: true };
     }
     let step = shortened(entries().fold(0.0, |most, entry| entry.abs().max(most)) / highest);
     let round = |entry: f64| (entry / step).round() * step;
     let linear = qubo.linear().iter().map(|&entry| round(entry)).collect();
     let couplings = qubo.couplings().iter().map(|t| Coupling { weight: round(t.weight), ..*t });
     let rounded = Qubo::from_terms(qubo.offset(), linear, couplings.collect());
-    (rounded, entries().all(|entry| round(entry) == entry))
+    RoundedProblem { qubo: rounded, lossless: entries().all(|entry| round(entry) == entry) }
 }
 
 /// A step with few enough significant bits that its product with any field is exact. It is never

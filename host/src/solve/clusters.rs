@@ -85,7 +85,10 @@ fn contract(walker: &Walker, members: &[usize], cluster_of: &[u32], count: usize
         for &member in cluster {
             linear[i as usize] += walker.cost(member);
             for (other, weight) in walker.qubo().adjacency().links(member) {
-                let (j, joint) = (cluster_of[other], weight * walker.direction(member) * walker.direction(other));
+                let (j, joint) = (
+                    cluster_of[other],
+                    weight * walker.direction(member) * walker.direction(other),
+                );
                 if j == i {
                     // Each inner coupling is met from both of its ends.
                     linear[i as usize] += joint / 2.0;
@@ -98,7 +101,11 @@ fn contract(walker: &Walker, members: &[usize], cluster_of: &[u32], count: usize
             }
         }
         touched.sort_unstable();
-        let terms = touched.drain(..).map(|j| Coupling { i, j, weight: std::mem::take(&mut row[j as usize]) });
+        let terms = touched.drain(..).map(|j| Coupling {
+            i,
+            j,
+            weight: std::mem::take(&mut row[j as usize]),
+        });
         couplings.extend(terms.filter(|term| term.weight != 0.0));
     }
     Qubo::from_parts(0.0, linear, couplings)

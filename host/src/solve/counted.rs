@@ -1,6 +1,5 @@
 //! A fixed number of independent reads.
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
 use nibble_protocol::SLOTS;
@@ -12,9 +11,14 @@ use super::solution::Work;
 use super::team::{Slot, Team};
 use super::walker::Scored;
 
-/// Draws the reads numbered `reads`.
-pub(super) fn draw(search: &Search, team: &mut Team, effort: &Effort, reads: Range<u64>) -> Work {
-    let count = (reads.end - reads.start) as usize;
+/// Draws `count` reads, numbered from `first_read`.
+pub(super) fn draw(
+    search: &Search,
+    team: &mut Team,
+    effort: &Effort,
+    first_read: u64,
+    count: usize,
+) -> Work {
     let threads = if team.fork().is_some() { effort.threads.min(count) } else { 1 };
     // A core would take `SLOTS` reads at once. Threads split such a batch evenly, and its cycles
     // count once, so that the total does not depend on the thread count.
@@ -28,8 +32,8 @@ pub(super) fn draw(search: &Search, team: &mut Team, effort: &Effort, reads: Ran
             if first >= count || first > 0 && search.tally.is_over() {
                 return total;
             }
-            let start = reads.start + first as u64;
-            let numbers = start..reads.end.min(start + chunk as u64);
+            let indices = first..count.min(first + chunk);
+            let numbers = indices.map(|index| first_read.wrapping_add(index as u64));
             let done =
                 [first, count.min(first + chunk * threads)].map(|at| at as f64 / count as f64);
             let work = draw_batch(search, team, effort, numbers, done);
@@ -45,7 +49,7 @@ fn draw_batch(
     search: &Search,
     team: &mut Team,
     effort: &Effort,
-    numbers: Range<u64>,
+    numbers: impl Iterator<Item = u64>,
     done: [f64; 2],
 ) -> Work {
     let mut slots: Vec<_> = numbers.map(|number| search.slot(number)).collect();

@@ -1,73 +1,119 @@
 //! How much work to do, and in what pieces, where the user does not say.
 
+use std::ops::RangeInclusive;
+
 use nibble_protocol::SLOTS;
 
 use super::AnnealOptions;
 use super::knob::knob;
 use super::layout::Layout;
 use super::plan::Length;
-use super::profile::Profile;
+use super::search::Search;
 use crate::device::DeviceInfo;
-use crate::problem::Qubo;
+use crate::problem::Problem;
 
 /// The flips of a default job, beyond which it draws fewer reads.
 const DEFAULT_FLIPS: u64 = 1 << 24;
 /// Below this a segment is mostly the host's overhead.
-const SHORTEST_SEGMENT: f64 = 128.0;
+const SHORTEST_SEGMENT: f64 = 256.0;
 /// The time that a default job may spend on a link, in seconds.
-const LINK_SECONDS: f64 = 3.0;
+const LINK_SECONDS: f64 = 5.0;
+/// A level needs about this many segments for its cooling and settling to mean anything.
+const SEGMENTS_A_LEVEL: u64 = 4;
+
+fn default_steps(variables: usize) -> u64 {
+    (200 * variables as u64).max(20_000)
+}
+
+/// The budget of presolve and reduction, in about nanoseconds: a small share of the annealing
+/// that is planned. It ignores `reads`, so that a job split over several calls prepares alike.
+pub(super) fn preparation_budget(problem: &Problem, options: &AnnealOptions) -> u64 {
+    let terms = (problem.variables() + problem.couplings().len()) as u64;
+    let ample = 5_000_000 + 200 * terms;
+    options.time_limit.map_or(ample, |limit| ample.min((limit.as_nanos() / 20) as u64))
+}
 
 pub(super) struct Effort {
-    pub device: DeviceInfo,
     pub threads: usize,
     /// Without a time limit: the number of reads, their length, and the episodes in each.
     pub reads: usize,
     pub read: Length,
     pub episodes: u64,
-    /// Under a time limit: the runs that a worker keeps going, and its first episode's steps.
+    /// Under a time limit: the runs that a worker keeps going, its first episode's steps, and the
+    /// share of all earlier steps that each later episode adds to those.
     pub in_flight: usize,
     pub shortest: u64,
-    /// About what it costs to set up one cluster subproblem.
-    pub cluster_seconds: f64,
-    segment_steps: f64,
-    /// The fewest and most segments in an episode.
-    segments: [u64; 2],
+    pub growth: f64,
+    segment_steps: RangeInclusive<f64>,
+    segments: RangeInclusive<u64>,
 }
 
 impl Effort {
-    pub fn new(qubo: &Qubo, layout: &Layout, profile: &Profile, options: &AnnealOptions, device: DeviceInfo) -> Self {
-        let variables = qubo.variables() as u64;
-        let levels = layout.levels.len() as u64;
-        let lossless = layout.whole().is_some_and(|view| view.is_lossless());
-        let per_variable = if layout.whole().is_none() { knob("BSEG", 2.0) } else if lossless { knob("LSEG", 4.0) } else { knob("SEG", 0.5) };
-        let segment_steps = (per_variable * variables as f64).max(knob("MINSEG", SHORTEST_SEGMENT));
-        let sweeps = if profile.is_symmetric() { knob("L1", 30.0) } else { knob("L0", 5.0) };
-        let shortest = (sweeps * variables as f64).max(4.0 * segment_steps * levels as f64 * f64::from(u8::from(!lossless))) as u64;
+    pub fn new(search: &Search, device: DeviceInfo) -> Self {
+        let &Search { layout, options, .. } = search;
+        let variables = search.landscape.variables();
+        let fewest = SEGMENTS_A_LEVEL * layout.levels.len() as u64;
+        let segment_steps = segment_steps(layout);
 
-        let steps = options.steps.unwrap_or((200 * variables).max(20_000));
-        let reads = options.reads.unwrap_or((DEFAULT_FLIPS / steps).clamp(2, SLOTS as u64) as usize);
-        let segments = options.segments.map_or((steps as f64 / segment_steps) as u64, u64::from).clamp(1, steps);
-        let episodes = ((steps as f64 / (variables as f64 * knob("LEN", 30.0))).sqrt() as u64).min(segments / (4 * levels)).max(1);
+        let steps = options.steps.unwrap_or_else(|| default_steps(variables));
+        let reads =
+            options.reads.unwrap_or((DEFAULT_FLIPS / steps).clamp(2, SLOTS as u64) as usize);
+        // The seconds that the link takes for one segment of one run.
+        let link = device
+            .link_bytes_per_second
+            .map_or(0.0, |speed| layout.bytes_a_segment(device.core.width()) as f64 / speed);
+        let affordable = ((LINK_SECONDS / (link * reads as f64)) as u64).max(fewest);
+        let wanted =
+            ((steps as f64 / segment_steps.start()) as u64).max(SEGMENTS_A_LEVEL).min(affordable);
+        let segments = options.segments.map_or(wanted, u64::from).min(steps);
+        let episodes = (steps as f64 / (knob("LEN", 30.0) * variables as f64)).sqrt() as u64;
+
+        let sweeps = if search.profile.is_symmetric() { knob("L1", 12.0) } else { knob("L0", 2.5) };
+        let core_seconds = segment_steps.start() / f64::from(device.clock_hz);
+        let slow_link = link > 10.0 * core_seconds;
         let processors = || std::thread::available_parallelism().map_or(1, usize::from);
-        let _ = LINK_SECONDS;
         Self {
-            device,
             threads: options.threads.unwrap_or_else(processors),
             reads,
             read: Length { steps, segments },
-            episodes,
-            in_flight: options.reads.unwrap_or(2).min(SLOTS),
-            shortest,
-            cluster_seconds: 1e-5 + 1e-8 * qubo.couplings().len() as f64,
+            episodes: episodes.min(segments / fewest).max(1),
+            // The model is soonest with few runs; a board's other slots cost it nothing.
+            in_flight: options.reads.unwrap_or(if link > 0.0 { SLOTS } else { 2 }).min(SLOTS),
+            shortest: ((sweeps * variables as f64) as u64).max(fewest * SHORTEST_SEGMENT as u64),
+            growth: if slow_link { 1.0 } else { knob("GROW", 0.1) },
             segment_steps,
-            segments: options.segments.map_or([1, u64::MAX], |segments| [segments.into(); 2]),
+            segments: match options.segments.map(u64::from) {
+                Some(segments) => segments..=segments,
+                None => SEGMENTS_A_LEVEL..=if slow_link { fewest } else { u64::MAX },
+            },
         }
     }
 
-    /// Cuts an episode into segments.
+    /// Cuts a timed episode into segments. A slower anneal strays less per step, so its segments
+    /// can be longer.
     pub fn length(&self, steps: u64) -> Length {
-        let relative = (steps as f64 / self.shortest as f64).max(1.0).powf(knob("SEGP", 0.3));
-        let segments = (steps as f64 / (self.segment_steps * relative)).ceil() as u64;
-        Length { steps, segments: segments.clamp(self.segments[0], self.segments[1]).min(steps).max(1) }
+        let slowness = (steps as f64 / self.shortest as f64).max(1.0).powf(knob("SEGP", 0.33));
+        let each = (self.segment_steps.start() * slowness).min(*self.segment_steps.end());
+        let segments = (steps as f64 / each).ceil() as u64;
+        Length {
+            steps,
+            segments: segments.clamp(*self.segments.start(), *self.segments.end()).min(steps),
+        }
     }
+}
+
+/// The steps in a segment, for the quickest and the slowest anneals. Rounding misprices pairs that
+/// both flip within one, so the larger its error beside the temperatures, the shorter they are.
+fn segment_steps(layout: &Layout) -> RangeInclusive<f64> {
+    let variables = layout.levels[0].variables as f64;
+    let (least, most) = match layout.whole() {
+        None => (knob("BSEG", 2.0), knob("BSEG", 2.0)),
+        Some(view) => {
+            let row_error = view.error * variables.sqrt() / view.heat_unit;
+            let sweeps = (knob("SEG", 0.2) / row_error).clamp(0.25, 8.0);
+            (sweeps, knob("SEGMAX", 4.0) * sweeps)
+        }
+    };
+    (least * variables).max(knob("MINSEG", SHORTEST_SEGMENT))
+        ..=(most * variables).max(knob("MINSEG", SHORTEST_SEGMENT))
 }

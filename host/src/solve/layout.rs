@@ -47,6 +47,11 @@ impl Layout {
         Self { levels }
     }
 
+    /// What one run puts on a link in one segment of the first level.
+    pub fn bytes_a_segment(&self, width: Width) -> u64 {
+        self.levels[0].covers[0].iter().map(|view| view.run_bytes(width)).sum()
+    }
+
     /// The view of the whole problem, if it fits the core.
     pub fn whole(&self) -> Option<&View> {
         match self.levels[0].covers[0].as_slice() {

@@ -5,6 +5,7 @@ mod blocks;
 mod clusters;
 mod counted;
 mod effort;
+mod job;
 pub mod knob;
 mod layout;
 mod options;
@@ -22,7 +23,10 @@ mod timed;
 mod view;
 mod walker;
 
+use std::time::Instant;
+
 pub use options::{AnnealOptions, MAX_READS, MAX_STEPS, MAX_THREADS};
+use pipeline::Pipeline;
 pub use solution::{Improvement, Matrices, RangeChange, Sample, Seconds, Solution, Work};
 
 use crate::Monitor;
@@ -62,10 +66,10 @@ pub fn anneal(
     options: &AnnealOptions,
     monitor: &Monitor,
 ) -> Result<Solution, AnnealError> {
-    let started = std::time::Instant::now();
+    let started = Instant::now();
     options.check(problem.variables())?;
     let device = device::open(&options.device, options.bits, monitor)?;
-    Ok(pipeline::run(device, problem, options, monitor, started))
+    Ok(Pipeline { problem, options, monitor, started }.run(device))
 }
 
 /// [`anneal`] on a device that is already open, whose width takes the place of `options.bits`.
@@ -76,5 +80,5 @@ pub fn anneal_on(
     monitor: &Monitor,
 ) -> Result<Solution, AnnealError> {
     options.check(problem.variables())?;
-    Ok(pipeline::run(device, problem, options, monitor, std::time::Instant::now()))
+    Ok(Pipeline { problem, options, monitor, started: Instant::now() }.run(device))
 }

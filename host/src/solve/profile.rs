@@ -10,20 +10,25 @@ pub(super) struct Profile {
     /// The mean field of the problem in spin form, in heat units: 0 for max-cut, about 1 for a
     /// random QUBO, and far more under most penalties.
     pub bias: f64,
+    /// Whether the fields at all zeros are no larger than at a random state. A run can then start
+    /// there, which costs the host no row updates.
+    pub calm_at_zeros: bool,
 }
 
 impl Profile {
     pub fn new(qubo: &Qubo, heat_unit: f64) -> Self {
-        let (mut linear, mut quadratic, mut fields) = (0.0, 0.0, 0.0);
+        let (mut linear, mut quadratic, mut fields, mut at_zeros) = (0.0, 0.0, 0.0, 0.0);
         for (variable, weight) in qubo.linear().iter().enumerate() {
             let half_row = sum(qubo.adjacency().row(variable).1) / 2.0;
             linear += weight;
+            at_zeros += weight.abs();
             quadratic += half_row;
             fields += (weight + half_row).abs();
         }
         let has_minimum = quadratic > 0.0 && linear < 0.0;
         let density = if has_minimum { (-linear / (2.0 * quadratic)).min(1.0) } else { 0.5 };
-        Self { density, bias: fields / qubo.variables() as f64 / heat_unit }
+        let unit = qubo.variables() as f64 * heat_unit;
+        Self { density, bias: fields / unit, calm_at_zeros: at_zeros <= unit + fields }
     }
 
     /// Whether a state and its complement are about equally good.

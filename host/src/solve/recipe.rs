@@ -50,8 +50,8 @@ impl Tuner {
     /// Frustration without fields, as in max-cut, wants annealing from near the glass transition.
     /// The more the fields dominate, as under penalties, the closer to plain tabu search is best.
     pub fn new(profile: &Profile) -> Self {
-        let heat = (knob("H0", 0.8) / (1.0 + knob("H1", 3.0) * profile.bias.powi(2))).max(0.02);
-        Self { centre: [knob("HOT", heat).log2(), knob("SPR", 10.0).log2()] }
+        let heat = (knob("H0", 0.8) / (1.0 + knob("H1", 10.0) * profile.bias.powi(2))).max(0.02);
+        Self { centre: [knob("HOT", heat).log2(), knob("SPR", 12.0).log2()] }
     }
 
     /// Moves the start at random, so that independent reads do not all share one bad guess.
@@ -65,14 +65,17 @@ impl Tuner {
     }
 
     pub fn duel(&self, rng: &mut impl Rng) -> Duel {
-        let change = [knob("DH", 0.4), knob("DT", 0.5)].map(|reach| if rng.random() { reach } else { -reach });
-        let side = |sign: f64| recipe_at([0, 1].map(|axis| self.centre[axis] + sign * change[axis]));
+        let change = [knob("DH", 0.4), knob("DT", 0.5)]
+            .map(|reach| if rng.random() { reach } else { -reach });
+        let side =
+            |sign: f64| recipe_at([0, 1].map(|axis| self.centre[axis] + sign * change[axis]));
         Duel { recipes: [side(1.0), side(-1.0)], change }
     }
 
     /// Learns from the energies that a duel's two recipes reached; `weight` is 1 for a lone duel.
     pub fn learn(&mut self, duel: &Duel, energies: [f64; 2], weight: f64) {
-        let verdict = f64::from(i8::from(energies[0] < energies[1]) - i8::from(energies[1] < energies[0]));
+        let verdict =
+            f64::from(i8::from(energies[0] < energies[1]) - i8::from(energies[1] < energies[0]));
         self.shift(duel.change, verdict * weight * knob("RATE", 0.4));
     }
 
@@ -86,5 +89,10 @@ impl Tuner {
 fn recipe_at(point: Octaves) -> Recipe {
     let [hot, longest] = point.map(f64::exp2);
     let tenure = (longest / 5.0).round().max(1.0);
-    Recipe { hot, cold: hot * knob("COLD", 0.3), tenure: tenure as u8, tenure_spread: longest as u8 }
+    Recipe {
+        hot,
+        cold: hot * knob("COLD", 0.3),
+        tenure: tenure as u8,
+        tenure_spread: longest as u8,
+    }
 }

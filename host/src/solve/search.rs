@@ -7,6 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::AnnealOptions;
+use super::knob::knob;
 use super::layout::Layout;
 use super::plan::{Length, stages};
 use super::polish::polish;
@@ -35,11 +36,12 @@ impl<'a> Search<'a> {
     /// The slot of read `number`, at its initial state.
     pub fn slot(&self, number: u64) -> Slot<'a> {
         let mut slot = Slot::new(self.landscape, stream(self.options.seed, number));
-        let start = match self.starts.len() as u64 {
-            0 => &self.random_state(&mut slot.rng),
-            count => &self.starts[(number % count) as usize],
-        };
-        slot.walker.move_to(start);
+        if let Some(index) = number.checked_rem(self.starts.len() as u64) {
+            slot.walker.move_to(&self.starts[index as usize]);
+        } else if !self.profile.calm_at_zeros || knob("ZS", 1.0) == 0.0 {
+            let start = self.random_state(&mut slot.rng);
+            slot.walker.move_to(&start);
+        }
         slot.best = slot.walker.position().clone();
         slot
     }

@@ -1,7 +1,16 @@
 //! What [`super::anneal`] returns.
 
 use crate::device::{DeviceError, DeviceInfo};
-use crate::problem::Qubo;
+use crate::problem::{Qubo, Sense};
+
+/// Distinct samples that a time-limited run keeps.
+pub(super) const MAX_TIMED_SAMPLES: usize = 1000;
+
+/// Best first, and equals in the order of their states.
+pub(super) fn sort_samples(samples: &mut [Sample], sense: Sense) {
+    let key = |sample: &Sample| sense.sign() * sample.energy;
+    samples.sort_by(|a, b| key(a).total_cmp(&key(b)).then_with(|| a.state.cmp(&b.state)));
+}
 
 /// One distinct answer.
 #[derive(Debug, Clone, PartialEq)]
@@ -121,5 +130,24 @@ impl Solution {
     /// The best sample.
     pub fn best(&self) -> &Sample {
         &self.samples[0]
+    }
+
+    /// This attempt and a later one as one solution. The later one's preparation stands.
+    pub(super) fn continued_by(mut self, mut later: Self, sense: Sense) -> Self {
+        let lowest = sense.sign() * self.best().energy;
+        later.trace.retain(|point| sense.sign() * point.energy < lowest);
+        self.trace.append(&mut later.trace);
+        self.samples.append(&mut later.samples);
+        sort_samples(&mut self.samples, sense);
+        self.samples.dedup_by(|repeat, first| {
+            let same = repeat.state == first.state;
+            first.count += if same { repeat.count } else { 0 };
+            same
+        });
+        self.samples.truncate(MAX_TIMED_SAMPLES);
+        later.work += self.work;
+        later.seconds.prepare += self.seconds.prepare;
+        later.seconds.anneal += self.seconds.anneal;
+        Self { samples: self.samples, trace: self.trace, ..later }
     }
 }

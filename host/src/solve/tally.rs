@@ -7,15 +7,14 @@ use std::time::{Duration, Instant};
 
 use nibble_protocol::State;
 
-use super::AnnealOptions;
-use super::solution::{Improvement, Sample};
+use super::solution::{Improvement, MAX_TIMED_SAMPLES, Sample, sort_samples};
 use super::walker::Scored;
 use crate::Monitor;
 use crate::device::DeviceError;
 use crate::problem::Problem;
 
-/// Distinct samples that a time-limited run keeps.
-const KEPT: usize = 1000;
+/// Scoring comes after the deadline, so a timed run keeps no more samples than make this many terms.
+const TERMS_SCORED: usize = 5_000_000;
 
 /// Results over the free variables, scored on the presolved problem.
 pub(super) struct Tally<'a> {
@@ -26,6 +25,8 @@ pub(super) struct Tally<'a> {
     deadline: Option<Instant>,
     /// The target as an energy to minimise, loosened by the rounding of its decimal form.
     target: Option<f64>,
+    /// Whether a walker's energy is free of rounding, so that scoring would only repeat it.
+    tracking_is_exact: bool,
     met: AtomicBool,
     failed: AtomicBool,
     ledger: Mutex<Ledger>,
@@ -43,9 +44,10 @@ impl<'a> Tally<'a> {
     pub fn new(
         problem: &'a Problem,
         fixed: &'a [Option<bool>],
-        options: &AnnealOptions,
+        target: Option<f64>,
         monitor: &'a Monitor,
         started: Instant,
+        limit: Option<Duration>,
     ) -> Self {
         let sign = problem.sense().sign();
         Self {
@@ -53,27 +55,30 @@ impl<'a> Tally<'a> {
             fixed,
             monitor,
             started,
-            deadline: options.time_limit.and_then(|limit| started.checked_add(limit)),
-            target: options.target.map(|target| sign * target + 1e-12 * target.abs()),
+            deadline: limit.and_then(|limit| started.checked_add(limit)),
+            target: target.map(|target| sign * target + 1e-12 * target.abs()),
+            tracking_is_exact: problem.is_small_integers(),
             met: AtomicBool::new(false),
- failed: AtomicBool::new(false),
+            failed: AtomicBool::new(false),
             ledger: Mutex::default(),
         }
     }
 
-    pub fn deadline(&self) -> Option<Instant> {
-        self.deadline
+    pub fn is_timed(&self) -> bool {
+        self.deadline.is_some()
     }
 
     pub fn time_left(&self) -> Duration {
         self.deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()))
     }
 
-    /// Whether the target is met, the time is up, the device has failed or the user has had enough.
+    /// Whether the target is met, the device has failed or the user has had enough.
+    pub fn is_cut_short(&self) -> bool {
+        self.target_is_met() || self.failed.load(Ordering::Relaxed) || self.monitor.stopped()
+    }
+
     pub fn is_over(&self) -> bool {
-        self.target_is_met() || self.failed.load(Ordering::Relaxed)
-            || self.monitor.stopped()
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.is_cut_short() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     pub fn target_is_met(&self) -> bool {
@@ -85,7 +90,9 @@ impl<'a> Tally<'a> {
         // A walker's energy has gathered rounding error, so it only picks what is worth scoring.
         let met = self.target.filter(|_| !self.target_is_met()).is_some_and(|target| {
             candidate.energy <= target + 1e-7 * (target.abs() + self.problem.offset().abs())
-                && self.problem.sense().sign() * self.sample(&candidate.state, 1).energy <= target
+                && self.problem.sense().sign()
+                    * self.sample(&candidate.state, candidate.energy, 1).energy
+                    <= target
         });
         if met {
             self.met.store(true, Ordering::Relaxed);
@@ -97,13 +104,13 @@ impl<'a> Tally<'a> {
         self.note(&result);
         let mut ledger = self.ledger();
         ledger.found.entry(result.state).or_insert((result.energy, 0)).1 += count;
-        if self.deadline.is_some() && ledger.found.len() >= 2 * KEPT {
-            ledger.keep_best(KEPT);
+        if self.deadline.is_some() && ledger.found.len() >= 2 * MAX_TIMED_SAMPLES {
+            ledger.keep_best(MAX_TIMED_SAMPLES);
         }
     }
 
     /// Adds `result` to the trace if it is the best so far.
-    pub fn note(&self, result: &Scored) {
+    fn note(&self, result: &Scored) {
         let sign = self.problem.sense().sign();
         let trace = &mut self.ledger().trace;
         if trace.last().is_none_or(|best| result.energy < sign * best.energy) {
@@ -132,19 +139,17 @@ impl<'a> Tally<'a> {
     pub fn finish(self) -> (Vec<Sample>, Vec<Improvement>, Option<DeviceError>) {
         let mut ledger = std::mem::take(&mut *self.ledger());
         if self.deadline.is_some() {
-            // Scoring comes after the deadline, so large problems keep fewer.
             let terms = self.problem.couplings().len() + self.problem.variables();
-            ledger.keep_best((10_000_000 / terms.max(1)).clamp(1, KEPT));
+            ledger.keep_best((TERMS_SCORED / terms.max(1)).clamp(1, MAX_TIMED_SAMPLES));
         }
         let found = ledger.found.iter();
         let mut samples: Vec<_> =
-            found.map(|(state, &(_, count))| self.sample(state, count)).collect();
-        let sign = self.problem.sense().sign();
-        samples.sort_by(|a, b| (sign * a.energy).total_cmp(&(sign * b.energy)));
+            found.map(|(state, &(energy, count))| self.sample(state, energy, count)).collect();
+        sort_samples(&mut samples, self.problem.sense());
         (samples, ledger.trace, ledger.fault)
     }
 
-    fn sample(&self, free: &State, count: u64) -> Sample {
+    fn sample(&self, free: &State, tracked: f64, count: u64) -> Sample {
         let mut next = 0;
         let value = |fixed: &Option<bool>| {
             fixed.unwrap_or_else(|| {
@@ -153,8 +158,13 @@ impl<'a> Tally<'a> {
             })
         };
         let state: Vec<bool> = self.fixed.iter().map(value).collect();
+        let energy = if self.tracking_is_exact {
+            self.problem.sense().sign() * tracked
+        } else {
+            self.problem.energy(&state)
+        };
         // Adding zero turns -0 into 0.
-        Sample { energy: self.problem.energy(&state) + 0.0, state, count }
+        Sample { energy: energy + 0.0, state, count }
     }
 
     fn ledger(&self) -> MutexGuard<'_, Ledger> {

@@ -10,7 +10,7 @@ use super::plan::Stage;
 use super::recipe::Recipe;
 use super::solution::Work;
 use super::walker::{Scored, Walker, distance};
-use crate::device::{Device, DeviceError};
+use crate::device::{Device, DeviceError, DeviceInfo};
 use crate::problem::Qubo;
 
 /// The most steps that a core takes in one batch.
@@ -108,6 +108,10 @@ impl Team {
         let width = device.info().core.width();
         let (runs, outcomes) = Default::default();
         Self { device, width, loaded: None, runs, outcomes, work: Work::default() }
+    }
+
+    pub fn info(&self) -> DeviceInfo {
+        self.device.info()
     }
 
     /// A team for another thread, where the device allows one.

@@ -66,7 +66,7 @@ impl<'s> Worker<'_, 's> {
             self.explore(steps, round == 0);
             self.combine();
             round += 1;
-            if round >= knob("WARM", 3.0) as u64 {
+            if round >= knob("WARM", 1.0) as u64 {
                 for _ in 0..knob("MEM", 2.0) as u64 {
                     self.restart((steps as f64 * knob("ML", 0.5)) as u64);
                     self.combine();
@@ -74,7 +74,14 @@ impl<'s> Worker<'_, 's> {
             }
             self.search.tally.report(0.0);
         }
-        if knob("V", 0.0) > 0.0 { eprintln!("rounds {round} {:?} bias {:.2} {:?}", self.tuner.recipe(), self.search.profile.bias, self.pool().members().iter().map(|m| m.energy).collect::<Vec<_>>()); }
+        if knob("V", 0.0) > 0.0 {
+            eprintln!(
+                "rounds {round} {:?} bias {:.2} {:?}",
+                self.tuner.recipe(),
+                self.search.profile.bias,
+                self.pool().members().iter().map(|m| m.energy).collect::<Vec<_>>()
+            );
+        }
         let mut work = std::mem::take(&mut self.team.work);
         work.host_row_updates += self.slots.iter().map(|slot| slot.walker.row_updates).sum::<u64>();
         work
@@ -82,12 +89,16 @@ impl<'s> Worker<'_, 's> {
 
     /// Episodes grow with the time spent, so that whatever length the problem needs comes up.
     fn next_length(&self) -> u64 {
-        let grown = (self.steps_taken as f64 * knob("GROW", 0.1)) as u64;
+        let grown = (self.steps_taken as f64 * self.effort.growth) as u64;
         let wanted = self.search.options.steps.unwrap_or(self.effort.shortest + grown);
         let left = self.search.tally.time_left().as_secs_f64();
         // An anneal that the deadline cuts short is still hot, and worth nothing.
         let affordable = self.steps_taken as f64 * left / self.annealing.as_secs_f64() * 0.9;
-        if self.steps_taken == 0 { wanted } else { wanted.min(affordable as u64).max(self.effort.shortest.min(wanted) / 4).max(1) }
+        if self.steps_taken == 0 {
+            wanted
+        } else {
+            wanted.min(affordable as u64).max(self.effort.shortest.min(wanted) / 4).max(1)
+        }
     }
 
     fn explore(&mut self, steps: u64, from_initial_states: bool) {
@@ -106,7 +117,10 @@ impl<'s> Worker<'_, 's> {
     fn restart(&mut self, steps: u64) {
         for index in 0..self.slots.len() {
             let Some(start) = lock(self.pool).blend(&mut self.rng) else { return };
-            let recipe = self.tuner.recipe().gentler(self.rng.random_range(knob("G0", 0.4)..knob("G1", 0.8)));
+            let recipe = self
+                .tuner
+                .recipe()
+                .gentler(self.rng.random_range(knob("G0", 0.4)..knob("G1", 0.8)));
             self.slots[index].begin(Some(&start), recipe);
         }
         if !self.search.tally.is_over() {
@@ -130,10 +144,14 @@ impl<'s> Worker<'_, 's> {
     fn combine(&mut self) {
         let latest: Vec<State> = self.slots.iter().map(|slot| slot.best.state.clone()).collect();
         let mut tries = 0;
-        while self.cluster_credit > self.effort.cluster_seconds && tries < knob("TRIES", 8.0) as usize && !self.search.tally.is_over() {
+        while self.cluster_credit > 1e-5 + 1e-8 * self.search.landscape.couplings().len() as f64
+            && tries < knob("TRIES", 8.0) as usize
+            && !self.search.tally.is_over()
+        {
             let started = Instant::now();
             let pool = lock(self.pool);
-            let base = if tries % 2 == 0 { &pool.members()[0] } else { pool.any(&mut self.rng) }.clone();
+            let base =
+                if tries % 2 == 0 { &pool.members()[0] } else { pool.any(&mut self.rng) }.clone();
             let mut others = vec![latest[self.rng.random_range(0..latest.len())].clone()];
             let mut bar = base.energy;
             for _ in 0..self.rng.random_range(0..knob("PAR", 4.0) as usize) {
@@ -163,20 +181,24 @@ impl<'s> Worker<'_, 's> {
         if count < 2 {
             return walker.position().energy;
         }
-        let layout = Layout::new(&clusters.qubo, self.effort.device.core, self.rng.random());
+        let layout = Layout::new(&clusters.qubo, self.team.info().core, self.rng.random());
         let mut slots = [knob("C0", 0.02), knob("C1", 0.2)].map(|hot| {
             let mut slot = Slot::new(&clusters.qubo, stream(self.rng.random(), 0));
             slot.recipe = Recipe { hot, cold: hot / 4.0, tenure: 2, tenure_spread: 10 };
             slot
         });
         let segments = knob("CSEG", 4.0) as u64 * layout.levels.len() as u64;
-        let length = super::plan::Length { steps: knob("CLEN", 10.0) as u64 * count as u64 + 32 * segments, segments };
+        let length = super::plan::Length {
+            steps: knob("CLEN", 10.0) as u64 * count as u64 + 32 * segments,
+            segments,
+        };
         for stage in stages(&layout, length).take_while(|_| !search.tally.is_over()) {
             if let Err(error) = self.team.run(&mut slots, stage) {
                 search.tally.fail(error);
             }
         }
-        self.team.work.host_row_updates += slots.iter().map(|slot| slot.walker.row_updates).sum::<u64>();
+        self.team.work.host_row_updates +=
+            slots.iter().map(|slot| slot.walker.row_updates).sum::<u64>();
         let best = &slots[usize::from(slots[1].best.energy < slots[0].best.energy)].best;
         if best.energy < 0.0 {
             clusters.apply(&best.state, walker);
