@@ -5,5 +5,6 @@ mod convert;
 mod limits;
 mod published;
 mod readers;
+mod results;
 mod spreadsheets;
 mod support;

@@ -41,3 +41,12 @@ fn one_instance_published_in_several_formats_reads_alike() {
     assert_eq!(orlib.to_qubo().linear(), negated.linear());
     assert_eq!(read("qplib/QPLIB_5755.qplib", "qplib"), read("biqmac-ising/t2g20_5555", "rudy"));
 }
+
+#[test]
+fn a_published_solution_has_its_published_value() {
+    let Some(folder) = instances() else { return };
+    let stem = folder.join("qoblib-portfolio/uqo_a010_t10_orig_b004_l0");
+    let solution = fs::read_to_string(stem.with_extension("sol")).unwrap();
+    let state: Vec<bool> = solution.split_whitespace().map(|bit| bit == "1").collect();
+    assert_eq!(read(&stem.with_extension("qs"), "qs", 1).energy(&state), -110_541.0);
+}

@@ -2,6 +2,7 @@
 
 mod binary;
 mod dimod;
+mod sampleset;
 mod text;
 
 use std::io::Write;
@@ -9,6 +10,7 @@ use std::io::Write;
 pub use dimod::to_dimod_json;
 use flate2::Compression;
 use flate2::write::GzEncoder;
+pub use sampleset::to_sampleset_json;
 
 use super::Format;
 use super::read::MAX_ROWS;
