@@ -144,7 +144,7 @@ impl Engine {
 
     fn configure(&mut self, variables: usize, zero_point: u32) -> Result<(), Refusal> {
         require((1..=self.identity.params.lanes()).contains(&variables), Refusal::Range)?;
-        let unused_bits = 33 - self.identity.params.width().field_bits();
+        let unused_bits = 32 - self.identity.params.width().field_bits();
         self.zero_point = (zero_point as i32) << unused_bits >> unused_bits;
         self.variables = variables;
         self.rows = vec![0; variables * self.row_halves() / 2];

@@ -58,6 +58,11 @@ impl Core {
         flip
     }
 
+    /// The slots that the batch fills.
+    pub fn runs(&self) -> usize {
+        self.slots.len()
+    }
+
     /// The fields of one slot.
     pub fn fields(&self, slot: usize) -> &[i32] {
         self.slots[slot].fields()

@@ -1,0 +1,176 @@
+//! One variable: its field, bits and tabu timer in every slot.
+//!
+//! A number in a name is the pipeline stage, counted from the clock on which the weight arrives.
+//! Fields and keys are in offset binary, so they compare as unsigned numbers and saturate at all
+//! zeros and all ones.
+
+use nibble_protocol::Width;
+use rust_hdl::prelude::*;
+
+use crate::parts::{Param, SlotRam, Word, bits_as, param};
+
+/// The stage at which a lane's key appears.
+pub(super) const KEY_STAGE: usize = 6;
+
+/// What all the lanes of a row are told, each part on the stage that needs it.
+#[derive(Debug, Clone, Copy, PartialEq, Default, LogicStruct)]
+pub(super) struct Control {
+    pub load0: Bit,
+    pub load1: Bit,
+    pub negate1: Bit,
+    pub slot1: Word<5>,
+    pub load3: Bit,
+    pub forget3: Bit,
+    pub save3: Bit,
+    pub state3: Bit,
+    pub tenure3: Word<6>,
+    pub slot5: Word<5>,
+}
+
+/// `W`, `F` and `K` are the bits of a weight, a field and a key; `S` are those stored per slot.
+#[derive(LogicBlock, Default)]
+pub(super) struct Lane<const W: usize, const F: usize, const K: usize, const S: usize> {
+    pub clock: Signal<In, Clock>,
+    pub control: Signal<In, Control>,
+    pub weight0: Signal<In, Word<W>>,
+    pub base1: Signal<In, Word<F>>,
+    /// The field stays as it is: this lane is the one that flips, or none does.
+    pub frozen1: Signal<In, Bit>,
+    /// This lane flips or is loaded.
+    pub hit3: Signal<In, Bit>,
+    pub write5: Signal<In, Bit>,
+    pub penalty5: Signal<In, Word<F>>,
+    /// The stored bits, for reading back.
+    pub last2: Signal<Out, Bit>,
+    pub best2: Signal<Out, Bit>,
+    /// The cost of a flip plus the row's penalty. The top bit takes the lane out of the race.
+    pub key: Signal<Out, Word<K>>,
+    pub state: Signal<Out, Bit>,
+
+    fraction_bits: Param<Word<5>>,
+    sign_bit: Param<Word<5>>,
+    carry_bit: Param<Word<5>>,
+    zero_field: Param<Word<F>>,
+    store: SlotRam<Word<S>>,
+    pub(super) used: DFF<Bit>,
+    weight1: DFF<Word<W>>,
+    signed_weight: Signal<Local, Word<W>>,
+    addend2: DFF<Word<F>>,
+    field2: DFF<Word<F>>,
+    sum3: DFF<Word<K>>,
+    floored4: DFF<Word<F>>,
+    overflow4: DFF<Bit>,
+    pub(super) field5: DFF<Word<F>>,
+    /// The timer, the best bit and the bit, from the top down.
+    flags2: DFF<Word<8>>,
+    flags3: DFF<Word<8>>,
+    timer: Signal<Local, Word<6>>,
+    best: Signal<Local, Bit>,
+    current: Signal<Local, Bit>,
+    flags4: DFF<Word<8>>,
+    flags5: DFF<Word<8>>,
+    barred5: DFF<Bit>,
+    cost: Signal<Local, Word<F>>,
+    key6: DFF<Word<K>>,
+    state6: DFF<Bit>,
+}
+
+impl<const W: usize, const F: usize, const K: usize, const S: usize> Lane<W, F, K, S> {
+    pub fn new(width: Width) -> Self {
+        assert_eq!(
+            [W, F, K, S],
+            [width.bits() as usize, width.field_bits() as usize, F + 1, F + 8]
+        );
+        Self {
+            fraction_bits: param(width.fraction_bits() as usize),
+            sign_bit: param(F - 1),
+            carry_bit: param(F),
+            zero_field: param(1 << (F - 1)),
+            ..Self::default()
+        }
+    }
+}
+
+impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for Lane<W, F, K, S> {
+    // Each choice between a value and a constant has a register of its own. It then becomes that
+    // register's set or reset pin, and costs no LUTs.
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, store, used, weight1, addend2, field2, sum3, floored4, overflow4);
+        clock!(self, clock, field5, flags2, flags3, flags4, flags5, barred5, key6, state6);
+
+        self.weight1.d.next = self.weight0.val();
+        if self.control.val().load0 {
+            self.weight1.d.next = 0.into();
+        }
+
+        self.signed_weight.next = self.weight1.q.val();
+        if self.control.val().negate1 {
+            self.signed_weight.next = !self.weight1.q.val();
+        }
+        self.addend2.d.next = self.base1.val()
+            + (bits_as::<F>(self.signed_weight.val().to_signed_bits()) << self.fraction_bits.val());
+        if self.frozen1.val() {
+            self.addend2.d.next = 0.into();
+        }
+        self.store.read_slot.next = self.control.val().slot1;
+        self.field2.d.next = self.store.q.val().get_bits::<F>(0);
+        if self.control.val().load1 {
+            self.field2.d.next = self.zero_field.val();
+        }
+        self.flags2.d.next = self.store.q.val().get_bits::<8>(self.carry_bit.val().index());
+
+        self.sum3.d.next =
+            bits_as::<K>(self.field2.q.val()) + bits_as::<K>(self.addend2.q.val().to_signed_bits());
+        self.flags3.d.next = self.flags2.q.val();
+        self.last2.next = self.flags2.q.val().get_bit(0);
+        self.best2.next = self.flags2.q.val().get_bit(1);
+
+        self.floored4.d.next = self.sum3.q.val().get_bits::<F>(0);
+        self.overflow4.d.next = self.sum3.q.val().get_bit(self.carry_bit.val().index());
+        if self.sum3.q.val().get_bits::<2>(self.sign_bit.val().index()).all() {
+            self.floored4.d.next = 0.into();
+            self.overflow4.d.next = false;
+        }
+        self.current.next = self.flags3.q.val().get_bit(0);
+        self.best.next = self.flags3.q.val().get_bit(1);
+        self.timer.next = self.flags3.q.val().get_bits::<6>(2);
+        self.timer.next = self.timer.val() - bits_as::<6>(self.timer.val().any());
+        if self.control.val().save3 {
+            self.best.next = self.current.val();
+        }
+        if self.control.val().load3 {
+            self.best.next = self.control.val().state3;
+        }
+        if self.hit3.val() {
+            self.current.next = self.control.val().state3;
+            self.timer.next = self.control.val().tenure3;
+        }
+        self.flags4.d.next = (bits_as::<8>(self.timer.val()) << 2)
+            | (bits_as::<8>(self.best.val()) << 1)
+            | bits_as::<8>(self.current.val());
+        self.used.d.next = !self.control.val().forget3 & (self.used.q.val() | self.hit3.val());
+
+        self.field5.d.next = self.floored4.q.val();
+        if self.overflow4.q.val() {
+            self.field5.d.next = !bits_as::<F>(0_u64);
+        }
+        self.flags5.d.next = self.flags4.q.val();
+        self.barred5.d.next = self.flags4.q.val().get_bits::<6>(2).any() | !self.used.q.val();
+
+        self.store.write.next = self.write5.val();
+        self.store.write_slot.next = self.control.val().slot5;
+        self.store.d.next = (bits_as::<S>(self.flags5.q.val()) << self.carry_bit.val())
+            | bits_as::<S>(self.field5.q.val());
+        self.cost.next = self.field5.q.val();
+        if self.flags5.q.val().get_bit(0) {
+            self.cost.next = !self.field5.q.val();
+        }
+        self.key6.d.next = (bits_as::<K>(self.penalty5.val()) + bits_as::<K>(self.cost.val()))
+            | (bits_as::<K>(self.barred5.q.val()) << self.carry_bit.val());
+        self.state6.d.next = self.flags5.q.val().get_bit(0);
+
+        self.key.next = self.key6.q.val();
+        self.state.next = self.state6.q.val();
+    }
+}

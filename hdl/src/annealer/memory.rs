@@ -1,0 +1,77 @@
+//! The coupling memory: one whole row of the matrix on every clock.
+
+use rust_hdl::prelude::*;
+
+use super::bank::{BANK_HALVES, BANK_LATENCY, Bank};
+use super::bus::Access;
+use crate::parts::{Fanout, Gather, Param, RamStyle, Word, fanout_depth, many, param};
+
+/// Smaller cores would leave most of each UltraRAM's 4,096 words empty.
+const ULTRA_LANES: usize = 4096;
+
+/// Banks side by side, behind a registered broadcast.
+#[derive(LogicBlock, Default)]
+pub(super) struct Memory<const W: usize> {
+    pub clock: Signal<In, Clock>,
+    pub access: Signal<In, Access>,
+    pub weights: Vec<Signal<Out, Word<W>>>,
+    /// The half-word that was asked for, or zero.
+    pub peeked: Signal<Out, Word<16>>,
+    bank_lanes: Param<Word<6>>,
+    first_halves: Vec<Param<Word<13>>>,
+    accesses: Fanout<Access>,
+    banks: Vec<Bank<W>>,
+    peeks: Gather<16>,
+}
+
+impl<const W: usize> Memory<W> {
+    pub fn new(lanes: usize) -> Self {
+        let halves = lanes * W / 16;
+        let count = halves.div_ceil(BANK_HALVES);
+        let bank = |number: usize| {
+            // Four to one is the XCVU9P's own mix, so both kinds of RAM fill up together.
+            let ultra = lanes >= ULTRA_LANES && number % 5 != 4;
+            let style = if ultra { RamStyle::Ultra } else { RamStyle::Block };
+            Bank::new(lanes, BANK_HALVES.min(halves - number * BANK_HALVES), style)
+        };
+        Self {
+            weights: many(lanes),
+            bank_lanes: param(BANK_HALVES * 16 / W),
+            first_halves: (0..halves).step_by(BANK_HALVES).map(param).collect(),
+            accesses: Fanout::new(count, fanout_depth(count)),
+            banks: (0..count).map(bank).collect(),
+            peeks: Gather::new(count),
+            ..Self::default()
+        }
+    }
+
+    /// The clocks from `access` to `weights`.
+    pub fn latency(&self) -> usize {
+        fanout_depth(self.banks.len()) + BANK_LATENCY
+    }
+
+    /// The clocks from `access` to `peeked`.
+    pub fn peek_latency(&self) -> usize {
+        self.latency() + 1 + self.peeks.latency()
+    }
+}
+
+impl<const W: usize> Logic for Memory<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, accesses, peeks);
+        self.accesses.d.next = self.access.val();
+        for i in 0..self.banks.len() {
+            self.banks[i].clock.next = self.clock.val();
+            self.banks[i].first_half.next = self.first_halves[i].val();
+            self.banks[i].access.next = self.accesses.q[i].val();
+            self.peeks.d[i].next = self.banks[i].peeked.val();
+        }
+        for lane in 0..self.weights.len() {
+            self.weights[lane].next = self.banks[lane / self.bank_lanes.val().index()].weights
+                [lane % self.bank_lanes.val().index()]
+            .val();
+        }
+        self.peeked.next = self.peeks.q.val();
+    }
+}

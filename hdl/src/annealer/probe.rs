@@ -1,0 +1,87 @@
+//! What the tests see inside a ring, in rust-hdl's simulator and in Verilog.
+
+use nibble_protocol::{COLUMNS, CoreParams};
+
+use super::Annealer;
+use super::bank::{BANK_HALVES, BANK_LATENCY};
+use super::bus::Order;
+use super::lane::KEY_STAGE;
+use super::recovery::RECOVERY_LATENCY;
+use super::ring::Ring;
+use crate::parts::fanout_depth;
+
+/// The clocks from a turn's count in the sequencer to its order, and to its change in energy.
+pub(crate) const ORDER_LATENCY: usize = 4;
+pub(crate) const DELTA_LATENCY: usize = ORDER_LATENCY - 1 + RECOVERY_LATENCY;
+
+/// The clocks from a turn's count to the writing of its fields.
+pub(crate) fn field_latency(params: CoreParams) -> usize {
+    let halves = params.lanes() * params.width().bits() as usize / 16;
+    ORDER_LATENCY + fanout_depth(halves.div_ceil(BANK_HALVES)) + BANK_LATENCY + KEY_STAGE - 1
+}
+
+/// The inner signals on one clock.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub(crate) struct View {
+    /// The slot, lane and tenure of the flip being ordered.
+    pub flip: Option<[u64; 3]>,
+    /// The low bits of the change in energy that reaches the ledger.
+    pub delta: u64,
+    /// The slot whose fields are being written, and their [`digest`].
+    pub fields: Option<[u64; 2]>,
+}
+
+/// Folds fields in offset binary into one word, which a change in any one of them alters.
+pub(crate) fn digest(fields: impl Iterator<Item = u64>) -> u64 {
+    fields.fold(0, |sum, field| sum.wrapping_mul(MULTIPLIER).wrapping_add(field))
+}
+
+const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+impl View {
+    pub(super) fn of<const W: usize, const F: usize, const K: usize, const S: usize>(
+        ring: &Ring<W, F, K, S>,
+    ) -> Self {
+        let order = ring.dispatcher.order.val();
+        let lane = u64::from(order.row) * COLUMNS as u64 + u64::from(order.column);
+        let rows = &ring.grid.rows;
+        let used = rows.iter().flat_map(|row| &row.lanes).filter(|lane| lane.used.q.val());
+        let fields = || digest(used.map(|lane| lane.field5.q.val().into()));
+        Self {
+            flip: order.flip.then_some([order.slot.into(), lane, order.tenure.into()]),
+            delta: ring.ledger.delta.val().into(),
+            fields: rows[0].turn5.q.val().then(|| [rows[0].slot5.q.val().into(), fields()]),
+        }
+    }
+
+    /// Verilog that fills the 64-bit variables `flip`, `flip_slot`, `flip_lane`, `tenure`, `delta`,
+    /// `turn`, `turn_slot` and `digest` from the core `dut`.
+    pub(crate) fn verilog(params: CoreParams) -> String {
+        let (order, layout) = ("dut.annealer.dispatcher.order", Order::default());
+        let mut code = format!(
+            "flip = {order}[{}];\nflip_slot = {order}[{} +: 5];\n\
+             flip_lane = {{{order}[{} +: 8], {order}[{} +: 5]}};\ntenure = {order}[{} +: 6];\n\
+             delta = dut.annealer.ledger.delta;\nturn = dut.annealer.grid.rows_0.turn5_q;\n\
+             turn_slot = dut.annealer.grid.rows_0.slot5_q;\ndigest = 0;\n",
+            layout.get_my_offset_flip(),
+            layout.get_my_offset_slot(),
+            layout.get_my_offset_row(),
+            layout.get_my_offset_column(),
+            layout.get_my_offset_tenure(),
+        );
+        for lane in 0..params.lanes() {
+            let lane =
+                format!("dut.annealer.grid.rows_{}.lanes_{}", lane / COLUMNS, lane % COLUMNS);
+            code += &format!(
+                "if ({lane}.used_q) digest = digest * 64'd{MULTIPLIER} + {lane}.field5_q;\n"
+            );
+        }
+        code
+    }
+}
+
+impl Annealer {
+    pub(crate) fn view(&self) -> View {
+        self.ring.view()
+    }
+}

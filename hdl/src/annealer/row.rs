@@ -1,0 +1,137 @@
+//! Thirty-two lanes, with the control and the noise that they share.
+
+use nibble_protocol::{COLUMNS, Width};
+use rust_hdl::prelude::*;
+
+use super::bus::{Draw, Order};
+use super::lane::{Control, Lane};
+use super::noise::Noise;
+use crate::parts::{Relay, Word, bits_as, many};
+
+/// The clocks from a row's `order` to its `bits`.
+pub(super) const LOOK_LATENCY: usize = 4;
+
+/// `order` comes one clock before the weights, and `draw` with them. A number in a name is the
+/// lanes' pipeline stage.
+#[derive(LogicBlock, Default)]
+pub(super) struct Row<const W: usize, const F: usize, const K: usize, const S: usize> {
+    pub clock: Signal<In, Clock>,
+    /// Which row this is. As a port, it lets all rows be one module.
+    pub number: Signal<In, Word<8>>,
+    pub order: Signal<In, Order>,
+    pub draw: Signal<In, Draw>,
+    pub weights: Vec<Signal<In, Word<W>>>,
+    pub keys: Vec<Signal<Out, Word<K>>>,
+    pub states: Vec<Signal<Out, Bit>>,
+    /// Zero, or the last bits above the best bits if this row was asked for them.
+    pub bits: Signal<Out, Word<64>>,
+
+    pub(super) lanes: Vec<Lane<W, F, K, S>>,
+    noise: Noise<F>,
+    draw1: Relay<Draw>,
+    order0: Relay<Order>,
+    order1: DFF<Order>,
+    order2: DFF<Order>,
+    order3: DFF<Order>,
+    order4: DFF<Order>,
+    here0: DFF<Bit>,
+    here1: DFF<Bit>,
+    here2: DFF<Bit>,
+    frozen1: DFF<Word<32>>,
+    hit3: DFF<Word<32>>,
+    hit4: DFF<Word<32>>,
+    write5: DFF<Word<32>>,
+    pub(super) slot5: DFF<Word<5>>,
+    pub(super) turn5: DFF<Bit>,
+    control: Signal<Local, Control>,
+    base1: Signal<Local, Word<F>>,
+    last: Signal<Local, Word<32>>,
+    best: Signal<Local, Word<32>>,
+    bits3: DFF<Word<64>>,
+}
+
+impl<const W: usize, const F: usize, const K: usize, const S: usize> Row<W, F, K, S> {
+    pub fn new(width: Width) -> Self {
+        Self {
+            weights: many(COLUMNS),
+            keys: many(COLUMNS),
+            states: many(COLUMNS),
+            lanes: (0..COLUMNS).map(|_| Lane::new(width)).collect(),
+            noise: Noise::new(),
+            ..Self::default()
+        }
+    }
+}
+
+impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for Row<W, F, K, S> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, noise, draw1, order0, order1, order2, order3, order4, here0, here1);
+        clock!(self, clock, here2, frozen1, hit3, hit4, write5, slot5, turn5, bits3);
+        self.order0.d.next = self.order.val();
+        self.order1.d.next = self.order0.q.val();
+        self.order2.d.next = self.order1.q.val();
+        self.order3.d.next = self.order2.q.val();
+        self.order4.d.next = self.order3.q.val();
+        self.slot5.d.next = self.order4.q.val().slot;
+        self.turn5.d.next = self.order4.q.val().turn;
+        self.here0.d.next = self.order.val().row == self.number.val();
+        self.here1.d.next = self.here0.q.val();
+        self.here2.d.next = self.here1.q.val();
+
+        self.draw1.d.next = self.draw.val();
+        self.noise.number.next = self.number.val();
+        self.noise.offset.next = self.draw1.q.val().row_offset;
+        self.noise.amplitude.next = self.draw1.q.val().amplitude.get_bits::<F>(0);
+
+        self.frozen1.d.next = bits_as::<32>(self.here0.q.val() & self.order0.q.val().flip)
+            << self.order0.q.val().column;
+        if self.order0.q.val().turn & !self.order0.q.val().flip {
+            self.frozen1.d.next = !bits_as::<32>(0_u64);
+        }
+        self.hit3.d.next = bits_as::<32>(
+            self.here2.q.val() & (self.order2.q.val().flip | self.order2.q.val().load),
+        ) << self.order2.q.val().column;
+        self.hit4.d.next = self.hit3.q.val();
+        self.write5.d.next = self.hit4.q.val();
+        if self.order4.q.val().turn {
+            self.write5.d.next = !bits_as::<32>(0_u64);
+        }
+
+        self.control.next.load0 = self.order0.q.val().load;
+        self.control.next.load1 = self.order1.q.val().load;
+        self.control.next.negate1 = self.order1.q.val().negate;
+        self.control.next.slot1 = self.order1.q.val().slot;
+        self.control.next.load3 = self.order3.q.val().load;
+        self.control.next.forget3 = self.order3.q.val().forget;
+        self.control.next.save3 = self.order3.q.val().save;
+        self.control.next.state3 = self.order3.q.val().state;
+        self.control.next.tenure3 = self.order3.q.val().tenure;
+        self.control.next.slot5 = self.slot5.q.val();
+        self.base1.next = self.order1.q.val().base.get_bits::<F>(0);
+
+        self.last.next = 0.into();
+        self.best.next = 0.into();
+        for i in 0..self.lanes.len() {
+            self.lanes[i].clock.next = self.clock.val();
+            self.lanes[i].control.next = self.control.val();
+            self.lanes[i].weight0.next = self.weights[i].val();
+            self.lanes[i].base1.next = self.base1.val();
+            self.lanes[i].frozen1.next = self.frozen1.q.val().get_bit(i);
+            self.lanes[i].hit3.next = self.hit3.q.val().get_bit(i);
+            self.lanes[i].write5.next = self.write5.q.val().get_bit(i);
+            self.lanes[i].penalty5.next = self.noise.penalty.val();
+            self.keys[i].next = self.lanes[i].key.val();
+            self.states[i].next = self.lanes[i].state.val();
+            self.last.next = self.last.val().replace_bit(i, self.lanes[i].last2.val());
+            self.best.next = self.best.val().replace_bit(i, self.lanes[i].best2.val());
+        }
+
+        self.bits3.d.next = 0.into();
+        if self.here2.q.val() & self.order2.q.val().look {
+            self.bits3.d.next =
+                (bits_as::<64>(self.last.val()) << 32) | bits_as::<64>(self.best.val());
+        }
+        self.bits.next = self.bits3.q.val();
+    }
+}

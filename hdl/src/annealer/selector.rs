@@ -1,0 +1,77 @@
+//! Chooses the lane to flip.
+
+use nibble_protocol::COLUMNS;
+use rust_hdl::prelude::*;
+
+use super::bus::{Draw, Winner};
+use super::column::{Column, ROW_BIT};
+use super::noise::NOISE_LATENCY;
+use super::tree::Tree;
+use crate::parts::{Delay, Param, Word, bits_as, many, param};
+
+/// Finds the lowest key. Ties go to the lowest column, then the lowest row.
+#[derive(LogicBlock, Default)]
+pub(super) struct Selector<const F: usize, const K: usize> {
+    pub clock: Signal<In, Clock>,
+    pub draw: Signal<In, Draw>,
+    pub keys: Vec<Signal<In, Word<K>>>,
+    pub states: Vec<Signal<In, Bit>>,
+    pub winner: Signal<Out, Winner>,
+    full_scale: Param<Word<K>>,
+    numbers: Vec<Param<Word<8>>>,
+    column_draw: Delay<Draw>,
+    offset: Signal<Local, Word<8>>,
+    amplitude: Signal<Local, Word<F>>,
+    columns: Vec<Column<F, K>>,
+    final_tree: Tree<K>,
+    chosen: DFF<Winner>,
+}
+
+impl<const F: usize, const K: usize> Selector<F, K> {
+    /// A turn's draw comes `lead` clocks before its keys.
+    pub fn new(lanes: usize, lead: usize) -> Self {
+        let rows = lanes / COLUMNS;
+        Self {
+            keys: many(lanes),
+            states: many(lanes),
+            full_scale: param((1 << F) - 1),
+            numbers: (0..COLUMNS).map(param).collect(),
+            column_draw: Delay::new(lead + rows.ilog2() as usize - NOISE_LATENCY),
+            columns: (0..COLUMNS).map(|_| Column::new(rows)).collect(),
+            final_tree: Tree::new(COLUMNS, (rows - 1) << ROW_BIT | 1, 1),
+            ..Self::default()
+        }
+    }
+
+    /// The clocks from `keys` to `winner`: the trees, the columns' penalties and the last check.
+    pub fn latency(&self) -> usize {
+        self.keys.len().ilog2() as usize + 2
+    }
+}
+
+impl<const F: usize, const K: usize> Logic for Selector<F, K> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, column_draw, final_tree, chosen);
+        self.column_draw.d.next = self.draw.val();
+        self.offset.next = self.column_draw.q.val().column_offset;
+        self.amplitude.next = self.column_draw.q.val().amplitude.get_bits::<F>(0);
+        for lane in 0..self.keys.len() {
+            self.columns[lane % 32].keys[lane / 32].next = self.keys[lane].val();
+            self.columns[lane % 32].states[lane / 32].next = self.states[lane].val();
+        }
+        for i in 0..self.columns.len() {
+            self.columns[i].clock.next = self.clock.val();
+            self.columns[i].number.next = self.numbers[i].val();
+            self.columns[i].offset.next = self.offset.val();
+            self.columns[i].amplitude.next = self.amplitude.val();
+            self.final_tree.keys[i].next = self.columns[i].key.val();
+            self.final_tree.tags[i].next = self.columns[i].tag.val();
+        }
+        self.chosen.d.next.valid = self.final_tree.key.val() < self.full_scale.val();
+        self.chosen.d.next.lane = self.final_tree.tag.val().get_bits::<13>(1);
+        self.chosen.d.next.state = self.final_tree.tag.val().get_bit(0);
+        self.chosen.d.next.key = bits_as::<26>(self.final_tree.key.val().get_bits::<F>(0));
+        self.winner.next = self.chosen.q.val();
+    }
+}

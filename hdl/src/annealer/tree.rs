@@ -1,0 +1,101 @@
+//! A pipelined search for the lowest key.
+
+use rust_hdl::prelude::*;
+
+use crate::parts::{Param, Word, many, param};
+
+/// A contender's bit in bit 0, and above it as much of its lane's number as is known so far.
+pub(super) type Tag = Word<14>;
+
+/// One registered comparison. The left side wins a tie.
+#[derive(LogicBlock, Default)]
+struct Pick<const K: usize> {
+    clock: Signal<In, Clock>,
+    left_key: Signal<In, Word<K>>,
+    left_tag: Signal<In, Tag>,
+    right_key: Signal<In, Word<K>>,
+    right_tag: Signal<In, Tag>,
+    key: Signal<Out, Word<K>>,
+    tag: Signal<Out, Tag>,
+    /// The tag bits that earlier levels have set. Saying so spares multiplexers for the rest.
+    known: Param<Tag>,
+    /// The tag bit that this level sets when the right side wins.
+    mark: Param<Tag>,
+    lower_key: DFF<Word<K>>,
+    lower_tag: DFF<Tag>,
+}
+
+impl<const K: usize> Logic for Pick<K> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, lower_key, lower_tag);
+        if self.right_key.val() < self.left_key.val() {
+            self.lower_key.d.next = self.right_key.val();
+            self.lower_tag.d.next = (self.right_tag.val() & self.known.val()) | self.mark.val();
+        } else {
+            self.lower_key.d.next = self.left_key.val();
+            self.lower_tag.d.next = self.left_tag.val() & self.known.val();
+        }
+        self.key.next = self.lower_key.q.val();
+        self.tag.next = self.lower_tag.q.val();
+    }
+}
+
+/// Finds the first of the lowest keys, at one clock a level.
+#[derive(LogicBlock, Default)]
+pub(super) struct Tree<const K: usize> {
+    pub clock: Signal<In, Clock>,
+    pub keys: Vec<Signal<In, Word<K>>>,
+    pub tags: Vec<Signal<In, Tag>>,
+    pub key: Signal<Out, Word<K>>,
+    pub tag: Signal<Out, Tag>,
+    picks: Vec<Pick<K>>,
+    /// A binary heap: the picks' results, then the inputs.
+    heap_keys: Vec<Signal<Local, Word<K>>>,
+    heap_tags: Vec<Signal<Local, Tag>>,
+    first_leaf: Param<Word<8>>,
+}
+
+impl<const K: usize> Tree<K> {
+    /// Takes a power of two of contenders, whose tags use only the bits in `known`. The winner's
+    /// position is added to its tag from bit `first_bit` up.
+    pub fn new(leaves: usize, known: usize, first_bit: u32) -> Self {
+        let pick = |node: usize| {
+            let mark = 1 << (first_bit + leaves.ilog2() - 1 - (node + 1).ilog2());
+            let known = known | (mark - (1 << first_bit));
+            Pick { known: param(known), mark: param(mark), ..Pick::default() }
+        };
+        Self {
+            keys: many(leaves),
+            tags: many(leaves),
+            picks: (0..leaves - 1).map(pick).collect(),
+            heap_keys: many(2 * leaves - 1),
+            heap_tags: many(2 * leaves - 1),
+            first_leaf: param(leaves - 1),
+            ..Self::default()
+        }
+    }
+}
+
+impl<const K: usize> Logic for Tree<K> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for i in 0..self.keys.len() {
+            self.heap_keys[self.first_leaf.val().index() + i].next = self.keys[i].val();
+            self.heap_tags[self.first_leaf.val().index() + i].next = self.tags[i].val();
+        }
+        for i in 0..self.picks.len() {
+            self.heap_keys[i].next = self.picks[i].key.val();
+            self.heap_tags[i].next = self.picks[i].tag.val();
+        }
+        for i in 0..self.picks.len() {
+            self.picks[i].clock.next = self.clock.val();
+            self.picks[i].left_key.next = self.heap_keys[2 * i + 1].val();
+            self.picks[i].left_tag.next = self.heap_tags[2 * i + 1].val();
+            self.picks[i].right_key.next = self.heap_keys[2 * i + 2].val();
+            self.picks[i].right_tag.next = self.heap_tags[2 * i + 2].val();
+        }
+        self.key.next = self.heap_keys[0].val();
+        self.tag.next = self.heap_tags[0].val();
+    }
+}

@@ -1,0 +1,28 @@
+//! Building blocks that know nothing about annealing.
+
+mod delay;
+mod fanout;
+mod gather;
+mod packed_ram;
+mod param;
+mod slot_ram;
+mod word;
+
+pub(crate) use delay::Delay;
+pub(crate) use fanout::{Fanout, Relay, fanout_depth};
+pub(crate) use gather::Gather;
+pub(crate) use packed_ram::{PackedRam, RamStyle};
+pub(crate) use param::{Param, param};
+use rust_hdl::prelude::{Verilog, Wrapper};
+pub(crate) use slot_ram::SlotRam;
+pub(crate) use word::{Word, bits_as};
+
+/// `count` fresh signals or registers.
+pub(crate) fn many<T: Default>(count: usize) -> Vec<T> {
+    std::iter::repeat_with(T::default).take(count).collect()
+}
+
+/// A RAM or register template, whose outputs are nets.
+fn template(code: String) -> Verilog {
+    Verilog::Wrapper(Wrapper { code, cores: String::new() })
+}

@@ -1,0 +1,30 @@
+//! The whole core against the model, on every clock, in three simulators.
+//!
+//! A [`script::Script`] drives the pins, a simulator turns it into one [`referee::Sample`] for each
+//! clock, and the [`referee::Referee`] holds each sample against the model.
+
+mod external;
+mod native;
+mod referee;
+mod scenarios;
+mod script;
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rust_hdl::prelude::*;
+
+use crate::simulator::settle;
+
+const CLOCK_HZ: u32 = 123_456_789;
+
+pub(crate) fn rng(seed: u64) -> Xoshiro256PlusPlus {
+    Xoshiro256PlusPlus::seed_from_u64(seed)
+}
+
+/// Takes a block through one rising edge, with the inputs as they have been set.
+pub(crate) fn tick<B: Block>(block: &mut B, clock: fn(&mut B) -> &mut Signal<In, Clock>) {
+    for level in [false, true] {
+        clock(block).next = level.into();
+        settle(block);
+    }
+}
