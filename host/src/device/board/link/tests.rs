@@ -4,11 +4,15 @@ use std::time::Instant;
 
 use nibble_protocol::command::{Header, Opcode};
 use nibble_protocol::{Couplings, Weight, Width};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::*;
 use crate::device::Device;
 use crate::device::board::Board;
 use crate::device::board::twin::Twin;
+
+type Change = fn(&mut Vec<u32>);
 
 /// What a test can see of a link, and do to it, while the host holds it.
 struct Bench {
@@ -16,6 +20,21 @@ struct Bench {
     bytes_moved: usize,
     /// Takes the place of the board's bytes.
     impostor: Option<&'static [u8]>,
+    /// Picks one byte in 2,000 to corrupt.
+    noise: Option<Random>,
+}
+
+impl Bench {
+    fn carry(&mut self, bytes: &mut [u8]) {
+        self.bytes_moved += bytes.len();
+        if let Some(random) = &mut self.noise {
+            for byte in bytes {
+                if random.random_ratio(1, 2000) {
+                    *byte ^= random.random_range(1..=255);
+                }
+            }
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -23,7 +42,8 @@ struct Shared(Arc<Mutex<Bench>>);
 
 impl Shared {
     fn new(width: Width, lanes: usize) -> Self {
-        let bench = Bench { twin: Twin::new(width, lanes), bytes_moved: 0, impostor: None };
+        let bench =
+            Bench { twin: Twin::new(width, lanes), bytes_moved: 0, impostor: None, noise: None };
         Self(Arc::new(Mutex::new(bench)))
     }
 
@@ -40,7 +60,7 @@ impl Shared {
     }
 
     /// Changes the core's replies to one opcode.
-    fn tamper(&self, opcode: Opcode, change: fn(&mut Vec<u32>)) {
+    fn tamper(&self, opcode: Opcode, change: Change) {
         self.bench().twin.tamper = Box::new(move |reply| {
             if reply.first().is_some_and(|&word| Header::from(word).opcode == opcode as u8) {
                 change(reply);
@@ -51,8 +71,9 @@ impl Shared {
 
 impl Transport for Shared {
     fn send(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.bench().bytes_moved += bytes.len();
-        self.bench().twin.send(bytes)
+        let mut bytes = bytes.to_vec();
+        self.bench().carry(&mut bytes);
+        self.bench().twin.send(&bytes)
     }
 
     fn receive(&mut self, bytes: &mut Vec<u8>, timeout: Duration) -> io::Result<()> {
@@ -61,7 +82,7 @@ impl Transport for Shared {
         if let Some(noise) = bench.impostor {
             *bytes = noise.into();
         }
-        bench.bytes_moved += bytes.len();
+        bench.carry(bytes);
         Ok(())
     }
 
@@ -83,10 +104,11 @@ fn failure(board: &mut Board) -> String {
 }
 
 /// The bytes that cross the link in both directions together, over the bytes of the packed rows.
-fn load_cost(width: Width, value: impl Fn(u16, u16) -> Option<i16>) -> f64 {
+fn load_cost(width: Width, noise: Option<Random>, value: impl Fn(u16, u16) -> Option<i16>) -> f64 {
     let pairs = (0..1024).flat_map(|j| (0..j).map(move |i| (i, j)));
     let weights = pairs.filter_map(|(i, j)| Some(Weight { i, j, value: value(i, j)? })).collect();
     let link = Shared::new(width, 1024);
+    link.bench().noise = noise;
     link.board().load(&Arc::new(Couplings { variables: 1024, zero_point: 0, weights })).unwrap();
     link.bench().bytes_moved as f64 / f64::from(1024 * 1024 * width.bits() / 8)
 }
@@ -95,11 +117,19 @@ fn load_cost(width: Width, value: impl Fn(u16, u16) -> Option<i16>) -> f64 {
 fn a_load_costs_little_more_than_its_packed_rows_or_far_less() {
     for width in Width::ALL {
         // No zero byte anywhere is the worst case for stuffing.
-        let dense = load_cost(width, |_, _| Some(-1));
-        let sparse = load_cost(width, |i, j| [1, 32].contains(&(j - i)).then_some(-1));
+        let dense = load_cost(width, None, |_, _| Some(-1));
+        let sparse = load_cost(width, None, |i, j| [1, 32].contains(&(j - i)).then_some(-1));
         println!("{width} bits: dense {dense:.3}, four neighbours a lane {sparse:.3}");
         assert!((1.0..1.1).contains(&dense) && sparse < 0.04);
     }
+}
+
+#[test]
+fn frames_shrink_to_suit_a_noisy_line() {
+    // Frames of full size would each take seven tries.
+    let cost = load_cost(Width::Four, Some(Random::seed_from_u64(1)), |_, _| Some(-1));
+    println!("dense, with one byte in 2,000 corrupt: {cost:.3}");
+    assert!((1.1..2.0).contains(&cost));
 }
 
 #[test]
@@ -121,7 +151,7 @@ fn the_wrong_width_or_version_names_the_bitstream_to_load() {
 
 #[test]
 fn a_faulty_core_is_caught_and_the_next_load_starts_afresh() {
-    let faults: [(Opcode, fn(&mut Vec<u32>), &str); 7] = [
+    let faults: [(Opcode, Change, &str); 7] = [
         (Opcode::Checksum, |reply| reply[1] ^= 1, "read back with checksum"),
         (Opcode::Read, |reply| reply[4] ^= 1, "differs from the model in run 0"),
         (Opcode::Progress, |reply| reply[2] += 1, "differs from the model in the counters"),
