@@ -6,7 +6,7 @@
 
 use nibble_protocol::State;
 
-use super::walker::{Walker, for_each_difference};
+use super::walker::{Scored, Walker, for_each_difference};
 use crate::problem::{Coupling, Qubo};
 
 const CLAMPED: u32 = u32::MAX;
@@ -30,11 +30,13 @@ pub(super) struct Joining<'a> {
 
 impl Clusters {
     /// Cuts the walker's state along its differences from up to 8 `others`.
-    pub fn new(walker: &Walker, others: &[State], joining: &Joining) -> Self {
+    pub fn new(walker: &Walker, others: &[Scored], joining: &Joining) -> Self {
         let (adjacency, variables) = (walker.qubo().adjacency(), walker.qubo().variables());
         let mut patterns = vec![0u8; variables];
         for (bit, other) in others.iter().enumerate() {
-            for_each_difference(&walker.position().state, other, |at| patterns[at] |= 1 << bit);
+            for_each_difference(&walker.position().state, &other.state, |at| {
+                patterns[at] |= 1 << bit
+            });
         }
         let mut cluster_of = vec![CLAMPED; variables];
         // Members in cluster order, which doubles as the queue of each breadth-first search.
@@ -65,15 +67,14 @@ impl Clusters {
         Self { cluster_of, qubo }
     }
 
-    /// Flips the clusters that are set in `choice`.
-    pub fn apply(&self, choice: &State, walker: &mut Walker) {
-        let mut state = walker.position().state.clone();
+    /// `state` with the clusters that are set in `choice` flipped.
+    pub fn flip(&self, choice: &State, mut state: State) -> State {
         for (variable, &cluster) in self.cluster_of.iter().enumerate() {
             if cluster != CLAMPED && choice.get(cluster as usize) {
                 state.flip(variable);
             }
         }
-        walker.move_to(&state);
+        state
     }
 }
 

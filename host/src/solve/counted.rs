@@ -58,11 +58,11 @@ fn draw_batch(
         for (read, slot) in reads.iter_mut().zip(&mut slots) {
             read.begin(search, slot, episode);
         }
-        let go_on = search.episode(team, &mut slots, effort.read.part(episode, effort.episodes));
+        let [from, to] = [episode, episode + 1]
+            .map(|at| done[0] + (done[1] - done[0]) * at as f64 / effort.episodes as f64);
+        search.episode(team, &mut slots, effort.read.part(episode, effort.episodes), from..to);
         reads.iter_mut().zip(&mut slots).for_each(|(read, slot)| read.end(slot, episode));
-        let share = (episode + 1) as f64 / effort.episodes as f64;
-        search.tally.report(done[0] + (done[1] - done[0]) * share);
-        if !go_on {
+        if search.tally.is_over() {
             break;
         }
     }

@@ -107,7 +107,7 @@ impl Effort {
 fn segment_steps(layout: &Layout) -> RangeInclusive<f64> {
     let variables = layout.levels[0].variables as f64;
     let (least, most) = match layout.whole() {
-        None => (knob("BSEG", 2.0), knob("BSEG", 2.0)),
+        None => (knob("BSEG", 0.33), knob("BSEG", 0.33)),
         Some(view) => {
             let row_error = view.error * variables.sqrt() / view.heat_unit;
             let sweeps = (knob("SEG", 0.2) / row_error).clamp(0.25, 8.0);

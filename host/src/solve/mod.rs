@@ -3,12 +3,14 @@
 mod analog;
 mod blocks;
 mod clusters;
+mod combine;
 mod counted;
 mod effort;
 mod job;
 pub mod knob;
 mod layout;
 mod options;
+mod pace;
 mod pipeline;
 mod plan;
 mod polish;

@@ -13,7 +13,7 @@ use super::tally::Tally;
 use super::team::Team;
 use crate::Monitor;
 use crate::device::Device;
-use crate::problem::{Problem, Qubo, Vartype};
+use crate::problem::{Problem, Qubo};
 use crate::quantize::{self, Grid};
 use crate::reduce::{self, PrepareOptions, Prepared, Reduction, dynamic_range};
 
@@ -133,8 +133,7 @@ fn certify_tracked(qubo: &Qubo, layout: &Layout, width: Width, budget: u64) -> b
 
 fn range_change(problem: &Problem, prepared: &Prepared) -> RangeChange {
     let before = dynamic_range(problem.linear(), problem.couplings());
-    let untouched =
-        problem.vartype() == Vartype::Binary && prepared.qubo.variables() == problem.variables();
+    let untouched = prepared.qubo.variables() == problem.variables();
     let after = match &prepared.reduced {
         None if untouched => before,
         reduced => {

@@ -1,4 +1,6 @@
-//! Good states that differ from one another, to restart from.
+//! Good states that differ from one another, to restart from. All workers share one.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use nibble_protocol::State;
 use rand::Rng;
@@ -9,8 +11,8 @@ use super::walker::{Scored, distance, for_each_difference};
 /// The best state found in each of a few regions.
 #[derive(Debug)]
 pub(super) struct Pool {
-    /// Best first.
-    members: Vec<Scored>,
+    /// Best first, and never empty again after the first offer.
+    members: Mutex<Vec<Scored>>,
     variables: usize,
     /// Whether a state's complement counts as the same region.
     symmetric: bool,
@@ -18,42 +20,47 @@ pub(super) struct Pool {
 
 impl Pool {
     pub fn new(variables: usize, symmetric: bool) -> Self {
-        Self { members: Vec::new(), variables, symmetric }
+        Self { members: Mutex::default(), variables, symmetric }
     }
 
-    pub fn members(&self) -> &[Scored] {
-        &self.members
+    pub fn energies(&self) -> Vec<f64> {
+        self.members().iter().map(|m| m.energy).collect()
     }
 
-    /// Admits `candidate` unless its region has a state as good, or the pool is full of better ones.
-    pub fn offer(&mut self, candidate: &Scored) {
+    /// Admits `candidate` unless its region has a better state, or the pool is full of better ones.
+    /// A tie replaces its twin, which lets the pool drift across a plateau.
+    pub fn offer(&self, candidate: &Scored) {
         let capacity = knob("POOL", 12.0) as usize;
-        let rank = self.members.partition_point(|member| member.energy <= candidate.energy);
-        let (variables, symmetric) = (self.variables, self.symmetric);
-        let radius = (variables as f64 * knob("RAD", 0.03)) as usize;
+        let radius = (self.variables as f64 * knob("RAD", 0.03)) as usize;
         let near = |member: &Scored| {
             let apart = distance(&member.state, &candidate.state);
-            apart <= radius || symmetric && variables - apart <= radius
+            apart <= radius || self.symmetric && self.variables - apart <= radius
         };
-        // A tie replaces its twin, which lets the pool drift across a plateau.
-        let better = self.members.partition_point(|member| member.energy < candidate.energy);
-        if rank < capacity && !self.members[..better].iter().any(near) {
-            self.members.retain(|member| !near(member));
-            self.members.insert(better, candidate.clone());
-            self.members.truncate(capacity);
+        let mut members = self.members();
+        let better = members.partition_point(|member| member.energy < candidate.energy);
+        if better < capacity && !members[..better].iter().any(near) {
+            members.retain(|member| !near(member));
+            members.insert(better, candidate.clone());
+            members.truncate(capacity);
         }
     }
 
-    pub fn any(&self, rng: &mut impl Rng) -> &Scored {
-        &self.members[rng.random_range(0..self.members.len())]
+    pub fn best(&self) -> Scored {
+        self.members()[0].clone()
+    }
+
+    pub fn any(&self, rng: &mut impl Rng) -> Scored {
+        let members = self.members();
+        members[rng.random_range(0..members.len())].clone()
     }
 
     /// A state that keeps what two members agree on and is random elsewhere.
     pub fn blend(&self, rng: &mut impl Rng) -> Option<State> {
-        let count = Some(self.members.len()).filter(|&count| count > 1)?;
+        let members = self.members();
+        let count = Some(members.len()).filter(|&count| count > 1)?;
         let first = rng.random_range(0..count);
         let second = (first + rng.random_range(1..count)) % count;
-        let (first, mut second) = (&self.members[first].state, self.members[second].state.clone());
+        let (first, mut second) = (&members[first].state, members[second].state.clone());
         if self.symmetric && 2 * distance(first, &second) > self.variables {
             (0..self.variables).for_each(|variable| second.flip(variable));
         }
@@ -64,5 +71,9 @@ impl Pool {
             }
         });
         Some(child)
+    }
+
+    fn members(&self) -> MutexGuard<'_, Vec<Scored>> {
+        self.members.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -20,6 +20,11 @@ impl Recipe {
         self.hot + (self.cold - self.hot) * cooled
     }
 
+    /// This recipe cooled further, for an anneal that no restart will follow.
+    pub fn to_the_end(self) -> Self {
+        Self { cold: self.cold / 2.0, ..self }
+    }
+
     /// The colder part of this recipe, for a start that has something to lose.
     pub fn gentler(self, share: f64) -> Self {
         Self { hot: self.hot * share, cold: self.cold.min(self.hot * share), ..self }
@@ -56,7 +61,7 @@ impl Tuner {
 
     /// Moves the start at random, so that independent reads do not all share one bad guess.
     pub fn scattered(mut self, rng: &mut impl Rng) -> Self {
-        self.shift([rng.random_range(-1.0..1.0), rng.random_range(-0.5..0.5)], 1.0);
+        self.shift([rng.random_range(-1.0..1.0), rng.random_range(-0.5..0.5)], knob("SC", 1.0));
         self
     }
 

@@ -1,5 +1,6 @@
 //! What both ways of searching share: starting runs, taking them through episodes, finishing them.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use nibble_protocol::State;
@@ -7,7 +8,6 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::AnnealOptions;
-use super::knob::knob;
 use super::layout::Layout;
 use super::plan::{Length, stages};
 use super::polish::polish;
@@ -16,6 +16,9 @@ use super::tally::Tally;
 use super::team::{Slot, Team};
 use super::walker::Walker;
 use crate::problem::Qubo;
+
+/// Steps between progress reports, which take a lock.
+const REPORT_STEPS: u64 = 20_000;
 
 /// A problem that is ready to anneal.
 pub(super) struct Search<'a> {
@@ -38,7 +41,7 @@ impl<'a> Search<'a> {
         let mut slot = Slot::new(self.landscape, stream(self.options.seed, number));
         if let Some(index) = number.checked_rem(self.starts.len() as u64) {
             slot.walker.move_to(&self.starts[index as usize]);
-        } else if !self.profile.calm_at_zeros || knob("ZS", 1.0) == 0.0 {
+        } else if !self.profile.calm_at_zeros {
             let start = self.random_state(&mut slot.rng);
             slot.walker.move_to(&start);
         }
@@ -51,16 +54,19 @@ impl<'a> Search<'a> {
         (0..self.landscape.variables()).map(|_| rng.random::<u32>() < threshold).collect()
     }
 
-    /// Takes `slots` through one episode, and says whether the search should go on.
-    pub fn episode(&self, team: &mut Team, slots: &mut [Slot], length: Length) -> bool {
-        let mut lowest = f64::INFINITY;
-        for stage in stages(self.layout, length) {
-            if self.tally.is_over() {
-                return false;
-            }
+    /// Takes `slots` through one episode, or until the search is over. `progress` is the share of
+    /// a counted job that is done before and after it.
+    pub fn episode(
+        &self,
+        team: &mut Team,
+        slots: &mut [Slot],
+        length: Length,
+        progress: Range<f64>,
+    ) {
+        let (mut lowest, mut taken, mut reported) = (f64::INFINITY, 0, 0);
+        for stage in stages(self.layout, length).take_while(|_| !self.tally.is_over()) {
             if let Err(error) = team.run(slots, stage) {
-                self.tally.fail(error);
-                return false;
+                return self.tally.fail(error);
             }
             for slot in slots.iter().filter(|_| self.is_exact()) {
                 if slot.best.energy < lowest {
@@ -68,8 +74,13 @@ impl<'a> Search<'a> {
                     self.tally.check_target(&slot.best);
                 }
             }
+            taken += stage.steps;
+            if taken == length.steps || taken - reported > REPORT_STEPS {
+                reported = taken;
+                let share = taken as f64 / length.steps as f64;
+                self.tally.note(lowest, progress.start + (progress.end - progress.start) * share);
+            }
         }
-        !self.tally.is_over()
     }
 
     /// Moves `walker` to `state`, polishes that on the exact problem and records it as one read.

@@ -101,30 +101,31 @@ impl<'a> Tally<'a> {
 
     /// Adds `count` reads that ended at `result`.
     pub fn record(&self, result: Scored, count: u64) {
-        self.note(&result);
         let mut ledger = self.ledger();
+        self.trace(&mut ledger, result.energy);
         ledger.found.entry(result.state).or_insert((result.energy, 0)).1 += count;
         if self.deadline.is_some() && ledger.found.len() >= 2 * MAX_TIMED_SAMPLES {
             ledger.keep_best(MAX_TIMED_SAMPLES);
         }
     }
 
-    /// Adds `result` to the trace if it is the best so far.
-    fn note(&self, result: &Scored) {
-        let sign = self.problem.sense().sign();
-        let trace = &mut self.ledger().trace;
-        if trace.last().is_none_or(|best| result.energy < sign * best.energy) {
-            let seconds = self.started.elapsed().as_secs_f64();
-            trace.push(Improvement { seconds, energy: sign * result.energy });
-        }
+    /// Tells the monitor the lowest energy in sight and the share done, which under a time limit
+    /// goes by the clock instead.
+    pub fn note(&self, energy: f64, done: f64) {
+        let best = self.trace(&mut self.ledger(), energy);
+        let by_clock = |end: Instant| self.started.elapsed().div_duration_f64(end - self.started);
+        self.monitor.report(self.deadline.map_or(done, by_clock), best);
     }
 
-    /// Tells the monitor how far the search has come; under a time limit, by the clock.
-    pub fn report(&self, fraction: f64) {
-        let fraction = self.deadline.map_or(fraction, |deadline| {
-            self.started.elapsed().div_duration_f64(deadline - self.started)
-        });
-        self.monitor.report(fraction, self.ledger().trace.last().map(|best| best.energy));
+    /// Adds `energy` to the trace if it is the best so far, and returns the best objective.
+    fn trace(&self, ledger: &mut Ledger, energy: f64) -> Option<f64> {
+        let sign = self.problem.sense().sign();
+        let lowest = ledger.trace.last().map_or(f64::MAX, |best| sign * best.energy);
+        if energy < lowest - 1e-12 * lowest.abs() {
+            let seconds = self.started.elapsed().as_secs_f64();
+            ledger.trace.push(Improvement { seconds, energy: sign * energy });
+        }
+        ledger.trace.last().map(|best| best.energy)
     }
 
     /// Ends the search on a device's error. One that the user's own stop caused is no fault.
