@@ -50,6 +50,10 @@ impl<'a> Budget<'a> {
         !self.spent()
     }
 
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
     pub fn spent(&self) -> bool {
         self.left == 0
     }

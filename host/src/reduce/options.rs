@@ -91,7 +91,8 @@ named!(Reduction {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Branch {
-    /// The four that decide the range: the lowest, the highest and the closest two.
+    /// The four that decide the range: the lowest, the highest and the closest two. Where an end
+    /// cannot move, one of the next three values stands in for it.
     #[default]
     Impact,
     /// Every entry that is not zero.

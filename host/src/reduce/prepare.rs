@@ -72,7 +72,7 @@ fn for_couplings(form: &Form, seed: u64, budget: &mut Budget) -> Option<Form> {
 
 /// A certified rounding is handed on as integers, which the quantizer leaves alone.
 fn for_one_scale(form: &Form, options: &PrepareOptions, budget: &mut Budget) -> Option<Form> {
-    if !budget.affords(2 * Ising::WORK_PER_ENTRY * form.entries()) {
+    if !budget.affords(Ising::WORK_PER_ENTRY * form.entries()) {
         return tighten_penalties(form);
     }
     let rounding = toward_grid(form, options.width, Bounds::Roof, options.seed, budget);

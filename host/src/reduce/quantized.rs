@@ -1,6 +1,7 @@
 //! Rounding a user's problem to B-bit integers.
 
 use super::budget::Budget;
+use super::form::largest_magnitude;
 use super::grid::{Rounding, same_sole_optimum, toward_grid};
 use super::range::Search;
 use super::remainder::Remainder;
@@ -94,7 +95,7 @@ fn round(
     };
     let certified = rounding.loss() == 0.0
         || same_sole_optimum(form, &rounding.integers, &mut budget.renewed(WORK / 2));
-    let hold = f64::from(width.max_weight());
+    let hold = largest_magnitude(rounding.integers.weights()).clamp(1.0, width.max_weight().into());
     let problem = remainder.restore(&rounding.integers, [hold, -hold])?.build();
     Ok(Quantized {
         after: Measures::of(&problem),

@@ -13,6 +13,8 @@ use crate::reduce::budget::Budget;
 const UNSEEN: u32 = u32::MAX;
 const WORK_PER_ARC: usize = 2;
 const WORK_PER_NODE: usize = 15;
+/// A network of more nodes than this outgrows the caches, and its work counts threefold.
+const CACHED_NODES: usize = 1 << 15;
 
 /// What a flow proves about the states that meet some conditions.
 #[derive(Debug, Clone)]
@@ -185,6 +187,7 @@ impl Network {
                     }
                 }
             }
+            work *= if self.excess.len() > CACHED_NODES { 3 } else { 1 };
             if !budget.spend(work) || deepest.is_none() {
                 return false;
             }

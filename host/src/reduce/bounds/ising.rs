@@ -82,7 +82,7 @@ pub(in crate::reduce) struct Ising {
 
 impl Ising {
     /// The work to build a model and its network and to find a first flow, for each entry.
-    pub const WORK_PER_ENTRY: usize = 100;
+    pub const WORK_PER_ENTRY: usize = 200;
 
     pub fn new(terms: &Qubo, vartype: Vartype, scale: Scale) -> Self {
         let couplings = terms.couplings().iter();

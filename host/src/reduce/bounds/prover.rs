@@ -41,7 +41,7 @@ impl Prover {
     pub fn new(form: &Form, bounds: Bounds, seed: u64, budget: &mut Budget) -> Self {
         let scale = Scale::covering(form.weights());
         let model = Ising::new(&form.terms, form.vartype, scale);
-        budget.spend(Ising::WORK_PER_ENTRY / 2 * form.entries());
+        budget.spend(Ising::WORK_PER_ENTRY / 4 * form.entries());
         let mut network = Network::new(&model);
         let settled = network.maximize(budget);
         let mut incumbent = Incumbent::find(&model, seed, budget);

@@ -22,7 +22,7 @@ pub(in crate::reduce) fn toward_grid(
     budget: &mut Budget,
 ) -> Rounding {
     let plain = Rounding::new(form, Vec::new(), width);
-    if plain.moved_loss == 0.0 || !budget.spend(Ising::WORK_PER_ENTRY / 2 * form.entries()) {
+    if plain.moved_loss == 0.0 || !budget.spend(Ising::WORK_PER_ENTRY / 4 * form.entries()) {
         return plain;
     }
     let mut shrunk = Mover::new(form, bounds, seed, budget);

@@ -6,8 +6,10 @@ use crate::reduce::budget::Budget;
 
 /// A round ends after this many probes in a row that came nowhere near fixing a variable.
 const PATIENCE: usize = 4;
-/// It also ends after this many in a row that fixed none.
-const LONG_PATIENCE: usize = 64;
+/// Probing starts with credit for this much work, and this much more for each link.
+const CREDIT: (u64, u64) = (2_000_000, 100);
+/// Fixing every variable would earn the first credit this many times over.
+const EARNINGS: u64 = 20;
 const WORK_PER_LINK: usize = 25;
 
 /// The values that flows prove, within the budget.
@@ -19,6 +21,9 @@ pub(in crate::reduce) fn persistencies(
 ) -> Vec<Option<bool>> {
     let mut fixed = vec![None; model.variables()];
     let mut start: Option<Vec<bool>> = None;
+    let first_credit = CREDIT.0 + CREDIT.1 * model.size() as u64;
+    let wage = EARNINGS * first_credit / model.variables().max(1) as u64;
+    let mut credit = first_credit;
     while model.variables() > 0 && budget.spend(WORK_PER_LINK * model.size()) {
         let mut network = Network::new(&model);
         if !network.maximize(budget) {
@@ -31,13 +36,16 @@ pub(in crate::reduce) fn persistencies(
         } else if model.slack == 0 {
             network.forced().into_iter().for_each(|(variable, bit)| found[variable] = Some(bit));
         }
-        if found.iter().all(Option::is_none) {
+        if credit > 0 && found.iter().all(Option::is_none) {
             let incumbent = match start {
                 Some(state) => Incumbent::descend(&model, state, budget),
                 None => Incumbent::find(&model, seed, budget),
             };
             let mut round = Round { model: &model, network, incumbent, claim, found };
-            round.run(budget);
+            // The next round has to build its network anew.
+            credit = round
+                .run(credit, wage, budget)
+                .saturating_sub((WORK_PER_LINK * model.size()) as u64);
             (start, found) = (Some(round.incumbent.state), round.found);
         }
         if found.iter().all(Option::is_none) {
@@ -64,23 +72,25 @@ struct Round<'a> {
 }
 
 impl Round<'_> {
-    fn run(&mut self, budget: &mut Budget) {
+    /// Probes while there is credit, which each fixed variable adds `wage` to. Returns what is left.
+    fn run(&mut self, mut credit: u64, wage: u64, budget: &mut Budget) -> u64 {
         let model = self.model;
         let mut order: Vec<usize> = (0..model.variables()).collect();
         order.sort_by_cached_key(|&i| -model.pull(i) - model.fields[i].abs());
-        let (mut hopeless, mut fruitless) = (0, 0);
+        let mut hopeless = 0;
         for variable in order {
-            if hopeless == PATIENCE || fruitless == LONG_PATIENCE || budget.spent() {
+            if hopeless == PATIENCE || credit == 0 || budget.spent() {
                 break;
             }
             if self.found[variable].is_none() {
-                (hopeless, fruitless) = match self.probe(variable, budget) {
-                    Outcome::Fixed => (0, 0),
-                    Outcome::Near => (0, fruitless + 1),
-                    Outcome::Far => (hopeless + 1, fruitless + 1),
-                };
+                let left = budget.left();
+                let outcome = self.probe(variable, budget);
+                hopeless = if outcome == Outcome::Far { hopeless + 1 } else { 0 };
+                credit += if outcome == Outcome::Fixed { wage } else { 0 };
+                credit = credit.saturating_sub(left - budget.left());
             }
         }
+        credit
     }
 
     /// The least bound that rules out a value which the incumbent does not have.
@@ -132,6 +142,7 @@ impl Round<'_> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Outcome {
     Fixed,
     Near,

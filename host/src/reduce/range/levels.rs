@@ -48,13 +48,22 @@ impl Levels {
         ratio(self.levels[self.levels.len() - 1].value - self.levels[0].value, self.gap())
     }
 
-    /// The values whose loss could lower the range: both ends, and both sides of the narrowest gap.
-    pub fn critical(&self) -> Vec<f64> {
-        let (last, below) = (self.levels.len() - 1, self.narrowest[0].1);
-        let mut places = vec![0, below, (below + 1).min(last), last];
-        places.dedup();
-        let values = places.into_iter().map(|place| self.levels[place].value);
-        values.filter(|&value| value != 0.0).collect()
+    /// The values on both sides of the narrowest gap, but for zero.
+    pub fn closest(&self) -> impl Iterator<Item = f64> {
+        let pair = self.levels[self.narrowest[0].1..].iter().take(2);
+        pair.map(|level| level.value).filter(|&value| value != 0.0)
+    }
+
+    /// The positive or the negative values, from the outermost inward.
+    pub fn inward(&self, positive: bool) -> impl Iterator<Item = f64> {
+        let last = self.levels.len() - 1;
+        let value = move |rank: usize| self.levels[if positive { last - rank } else { rank }].value;
+        (0..=last).map(value).take_while(|&value| value != 0.0)
+    }
+
+    /// The number of entries that have `value`, which must be a level.
+    pub fn copies(&self, value: f64) -> usize {
+        self.levels[self.place(value)].copies
     }
 
     /// The lowest and highest values, were one copy of `value` gone.

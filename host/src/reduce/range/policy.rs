@@ -1,7 +1,6 @@
 //! The four policies.
 
 use rand::SeedableRng;
-use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
@@ -23,6 +22,14 @@ pub(in crate::reduce) struct Outcome {
 }
 
 impl Outcome {
+    /// Steps after the last gain would use up margins for nothing, and are left out.
+    fn ending_in(mut state: State) -> Self {
+        let end = state.levels.ratio();
+        let gains = state.steps.iter().position(|step| step.ratio == end);
+        state.steps.truncate(gains.map_or(0, |last| last + 1));
+        Self { steps: state.steps, ..Self::default() }
+    }
+
     fn ratio(&self) -> f64 {
         self.steps.last().map_or(f64::INFINITY, |last| last.ratio)
     }
@@ -61,7 +68,7 @@ impl<'a> Search<'a> {
             return Outcome::default();
         }
         let prover = Prover::new(form, bounds, seed, &mut self.budget.clone());
-        let root = State::new(prover, 0.5f64.powi(width.bits() as i32));
+        let root = State::new(prover, 0.5f64.powi(width.bits() as i32), horizon);
         let start = root.levels.ratio();
         let mut outcome = match policy {
             Policy::Greedy => self.greedy(root, true),
@@ -69,10 +76,9 @@ impl<'a> Search<'a> {
             Policy::Rollout => self.rollout(root),
             Policy::Bnb => self.branch_and_bound(root),
         };
-        // Moves after the last gain would use up margins for nothing.
-        let end = outcome.ratio();
-        let last_gain = outcome.steps.iter().position(|step| step.ratio == end && end < start);
-        outcome.steps.truncate(last_gain.map_or(0, |last| last + 1));
+        if outcome.ratio() >= start {
+            outcome.steps.clear();
+        }
         outcome
     }
 
@@ -83,37 +89,49 @@ impl<'a> Search<'a> {
     /// Follows the base policy from `state` to the horizon.
     fn greedy(&self, mut state: State, reports: bool) -> Outcome {
         let mut budget = self.budget.clone();
-        while state.steps.len() < self.options.horizon
-            && let Some(step) = state.greedy_move(self.options.branch, &mut budget)
+        while !state.is_final()
+            && let Some(step) = state.greedy_step(self.options.branch, &mut budget)
         {
             state.apply(step);
             if reports {
                 self.report(state.steps.len(), step.ratio);
             }
         }
-        Outcome { steps: state.steps, ..Outcome::default() }
+        Outcome::ending_in(state)
     }
 
-    /// A step whose entry cannot move is lost.
+    /// A turn whose entry cannot move is lost.
     fn random(&self, mut state: State) -> Outcome {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.options.seed);
         let mut budget = self.budget.clone();
         for taken in (0..self.options.horizon).take_while(|_| !self.budget.interrupted()) {
-            let Some(&entry) = state.entries(self.options.branch).choose(&mut random) else {
-                break;
-            };
-            if let Some(step) = state.propose(entry, &mut budget) {
+            if let Some(step) = state.random_step(self.options.branch, &mut random, &mut budget) {
                 state.apply(step);
             }
             self.report(taken, state.levels.ratio());
         }
-        Outcome { steps: state.steps, ..Outcome::default() }
+        Outcome::ending_in(state)
+    }
+
+    /// The best of the base policy, and of the base policy after any number of steps at the ends.
+    /// A cluster of outliers pays off only once all of it is gone, which no single step foresees.
+    fn best_opening(&self, mut state: State) -> Outcome {
+        let mut best = Outcome::default();
+        let mut budget = self.budget.clone();
+        loop {
+            best = best.join(self.greedy(state.clone(), false));
+            self.report(0, best.ratio().min(state.levels.ratio()));
+            match (!state.is_final()).then(|| state.outer_step(&mut budget)).flatten() {
+                Some(step) => state.apply(step),
+                None => return best,
+            }
+        }
     }
 
     /// Rollout selection. The best complete sequence is kept and followed unless another first
     /// move beats it, so the result is never worse than the base policy's.
     fn rollout(&self, mut state: State) -> Outcome {
-        let mut best = self.greedy(state.clone(), false);
+        let mut best = self.best_opening(state.clone());
         let mut budget = self.budget.clone();
         for taken in 0..self.options.horizon {
             self.report(taken, best.ratio().min(state.levels.ratio()));

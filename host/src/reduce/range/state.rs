@@ -1,9 +1,15 @@
 //! A matrix on its way down, and the heuristic that says where an entry goes.
 
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
 use super::levels::Levels;
 use crate::reduce::Branch;
 use crate::reduce::bounds::{Interval, Move, Prover};
 use crate::reduce::budget::Budget;
+
+/// How many values at each end [`Branch::Impact`] tries.
+const END_DEPTH: usize = 4;
 
 /// A move, and the matrix's ratio after it.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,59 +26,119 @@ pub(super) struct State {
     pub steps: Vec<Step>,
     /// The share of the span that a move leaves of its gap, so that the gap outlasts rounding.
     margin: f64,
+    horizon: usize,
 }
 
 impl State {
-    pub fn new(prover: Prover, margin: f64) -> Self {
-        Self { levels: Levels::new(prover.weights()), prover, steps: Vec::new(), margin }
+    pub fn new(prover: Prover, margin: f64, horizon: usize) -> Self {
+        Self { levels: Levels::new(prover.weights()), prover, steps: Vec::new(), margin, horizon }
     }
 
-    /// The entries that a step may choose from.
-    pub fn entries(&self, branch: Branch) -> Vec<usize> {
+    /// What a step may choose from. Each option is a list of values, and stands for the first of
+    /// them that can move.
+    fn impact_options(&self) -> Vec<Vec<f64>> {
+        let ends = [false, true].map(|positive| self.end_option(positive));
+        let pair =
+            self.levels.closest().filter(|&value| self.can_empty(value)).map(|value| vec![value]);
+        ends.into_iter().filter(|values| !values.is_empty()).chain(pair).collect()
+    }
+
+    /// An outermost value is often held in place by a near twin, which has to go first.
+    fn end_option(&self, positive: bool) -> Vec<f64> {
+        self.levels.inward(positive).take(END_DEPTH).take_while(|&v| self.can_empty(v)).collect()
+    }
+
+    /// Whether there are steps enough left to move every copy of `value`.
+    fn can_empty(&self, value: f64) -> bool {
+        self.steps.len() + self.levels.copies(value) <= self.horizon
+    }
+
+    /// The step of the first of `values` that has one.
+    fn first_step(&mut self, values: &[f64], budget: &mut Budget) -> Option<Step> {
+        values.iter().find_map(|&value| {
+            let holder = self.prover.weights().iter().position(|&weight| weight == value)?;
+            self.propose(holder, budget)
+        })
+    }
+
+    fn nonzero_entries(&self) -> Vec<usize> {
         let weights = self.prover.weights();
-        let holder = |value: f64| weights.iter().position(|&weight| weight == value);
+        (0..weights.len()).filter(|&entry| weights[entry] != 0.0).collect()
+    }
+
+    /// Every step that `branch` offers.
+    pub fn choices(&mut self, branch: Branch, budget: &mut Budget) -> Vec<Step> {
+        let mut steps = Vec::new();
+        if branch == Branch::All {
+            steps
+                .extend(self.nonzero_entries().into_iter().filter_map(|e| self.propose(e, budget)));
+            return steps;
+        }
+        for values in self.impact_options() {
+            let step = self.first_step(&values, budget);
+            steps.extend(step.filter(|step| !steps.contains(step)));
+        }
+        steps
+    }
+
+    /// The step of an entry drawn at random, if it has one.
+    pub fn random_step(
+        &mut self,
+        branch: Branch,
+        random: &mut impl Rng,
+        budget: &mut Budget,
+    ) -> Option<Step> {
         match branch {
-            Branch::Impact => self.levels.critical().into_iter().filter_map(holder).collect(),
-            Branch::All => (0..weights.len()).filter(|&entry| weights[entry] != 0.0).collect(),
+            Branch::Impact => self.first_step(self.impact_options().choose(random)?, budget),
+            Branch::All => self.propose(*self.nonzero_entries().choose(random)?, budget),
         }
     }
 
-    /// The move of each entry that has one.
-    pub fn choices(&mut self, branch: Branch, budget: &mut Budget) -> Vec<Step> {
-        self.entries(branch).into_iter().filter_map(|entry| self.propose(entry, budget)).collect()
+    /// The step that takes the larger weight from an end.
+    pub fn outer_step(&mut self, budget: &mut Budget) -> Option<Step> {
+        let ends =
+            [false, true].map(|positive| self.first_step(&self.end_option(positive), budget));
+        ends.into_iter()
+            .flatten()
+            .max_by(|a, b| a.change.from.abs().total_cmp(&b.change.from.abs()))
     }
 
-    /// The move that lowers the range most. Where none lowers it, one that brings a critical value
-    /// nearest to its end, and failing that any other that `branch` offers.
-    pub fn greedy_move(&mut self, branch: Branch, budget: &mut Budget) -> Option<Step> {
-        // Zero is the best place for any entry, so most moves can be ruled out without a proof.
-        let merit = |entry: usize| {
-            let weight = self.prover.weights()[entry];
-            let copies = self.levels.all()[self.levels.place(weight)].copies;
-            ((self.levels.ratio_after(weight, 0.0), copies), entry)
-        };
-        let mut hopes: Vec<_> = self.entries(Branch::Impact).into_iter().map(merit).collect();
-        hopes.sort_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.cmp(&b.0.1)));
+    /// The step that lowers the range most. Where none lowers it, the one whose value has the fewest
+    /// copies left to move, and failing that any other that `branch` offers.
+    pub fn greedy_step(&mut self, branch: Branch, budget: &mut Budget) -> Option<Step> {
+        // Zero is the best place for any entry, so most options can be ruled out without a proof.
+        let hope = |value: f64| (self.levels.ratio_after(value, 0.0), self.levels.copies(value));
+        let options = self.impact_options().into_iter();
+        let mut options: Vec<_> = options.map(|values| (hope(values[0]), values)).collect();
+        options.sort_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         let mut best: Option<((f64, usize), Step)> = None;
-        for (hope, entry) in hopes {
+        for (hope, values) in options {
             if best.is_some_and(|(merit, _)| merit <= hope) {
                 break;
             }
-            let found = self.propose(entry, budget).map(|found| ((found.ratio, hope.1), found));
-            if found.is_some_and(|found| best.is_none_or(|best| found.0 < best.0)) {
-                best = found;
+            if let Some(step) = self.first_step(&values, budget) {
+                let merit = (step.ratio, self.levels.copies(step.change.from));
+                best = best.filter(|(best, _)| *best <= merit).or(Some((merit, step)));
             }
         }
         match (best, branch) {
             (None, Branch::All) => {
-                self.entries(branch).into_iter().find_map(|entry| self.propose(entry, budget))
+                self.nonzero_entries().into_iter().find_map(|entry| self.propose(entry, budget))
             }
-            _ => best.map(|(_, found)| found),
+            _ => best.map(|(_, step)| step),
         }
     }
 
+    /// Whether the horizon is reached, or so many steps have gained nothing that they must be going
+    /// round in circles.
+    pub fn is_final(&self) -> bool {
+        let earlier = self.steps.iter().rev().nth(2 * self.prover.weights().len());
+        self.steps.len() == self.horizon
+            || earlier.is_some_and(|step| step.ratio == self.levels.ratio())
+    }
+
     /// Where `entry` goes, if it can move without raising the range.
-    pub fn propose(&mut self, entry: usize, budget: &mut Budget) -> Option<Step> {
+    fn propose(&mut self, entry: usize, budget: &mut Budget) -> Option<Step> {
         let weight = self.prover.weights()[entry];
         let (lowest, highest) = self.levels.ends_without(weight);
         let span = if highest > lowest { highest - lowest } else { weight.abs() };
