@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::anyhow;
 
+use super::input::read_table;
 use super::{Failure, output};
-use crate::formats::{read_table, to_dimod_json};
+use crate::formats::to_dimod_json;
 use crate::generate::{binary_clustering, subset_sum, two_clusters, vector_quantization};
 use crate::problem::Problem;
 

@@ -57,9 +57,7 @@ impl Input {
             true => formats::load_stream(&self.name(), io::stdin().lock(), &options),
             false => formats::load_file(&self.file, &options),
         }?;
-        for note in &loaded.notes {
-            eprintln!("note: {}: {note}", self.name());
-        }
+        mention(&self.name(), &loaded.notes);
         Ok((loaded.problem, loaded.format))
     }
 
@@ -70,6 +68,20 @@ impl Input {
 
     fn is_stdin(&self) -> bool {
         self.file == Path::new("-")
+    }
+}
+
+/// Reads a CSV file of numbers, such as points.
+pub(super) fn read_table(path: &Path) -> Result<Vec<Vec<f64>>, Failure> {
+    let mut notes = Vec::new();
+    let rows = formats::load_table(path, &mut notes)?;
+    mention(&path.to_string_lossy(), &notes);
+    Ok(rows)
+}
+
+fn mention(file: &str, notes: &[String]) {
+    for note in notes {
+        eprintln!("note: {file}: {note}");
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use nibble::formats::{ReadOptions, read_file};
+use nibble::problem::MAX_TERMS;
 
 use crate::support::{assert_refused, gzip, npy, read};
 
@@ -43,6 +44,16 @@ fn long_files_and_bombs_are_refused() {
     file.as_file().set_len(521 << 20).unwrap();
     let error = read_file(file.path(), &ReadOptions::default()).unwrap_err();
     assert!(error.to_string().contains("limit of 520 MiB"), "{error}");
+}
+
+#[test]
+fn overlong_lists_are_refused_before_they_are_parsed() {
+    // The parser would stop at the first item, with another message.
+    let list = format!("{{\"quadratic_biases\": [x,{}1]}}", "1,".repeat(MAX_TERMS - 1));
+    assert_refused("a.json", list, &["in one list", "limit"]);
+    for name in ["a.coo", "a.csv"] {
+        assert_refused(name, "x".to_owned() + &"\n".repeat(MAX_TERMS + 1), &["more lines"]);
+    }
 }
 
 #[test]

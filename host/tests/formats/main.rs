@@ -3,6 +3,7 @@
 mod bad_input;
 mod convert;
 mod limits;
+mod points;
 mod published;
 mod readers;
 mod results;

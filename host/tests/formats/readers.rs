@@ -100,6 +100,13 @@ fn options_settle_what_the_file_leaves_open() {
 }
 
 #[test]
+fn json_may_state_its_sense() {
+    for keys in [r#""sense": "MAX", "info": {}"#, r#""info": {"sense": "maximize"}"#] {
+        assert_eq!(read("a.json", format!(r#"{{"terms": [], {keys}}}"#)).sense(), Sense::Maximize);
+    }
+}
+
+#[test]
 fn numpy_elements_of_every_kind_are_read() {
     for (descr, body, value) in [
         ("<f2", &[0x00, 0xc1][..], -2.5),

@@ -26,6 +26,10 @@ fn layouts_and_dialects_read_alike() {
         ("name;a;b;c\nc;0;0;0\nb;0;-1,5;-4\na;3;5;0", &named),
         (",a,b,c\n0,3,5,0\n1,0,-1.5,-4\n2,0,0,0", &named),
         ("\"a\" \"b\" \"c\"\n\"1\" 3 5 0\n\"2\" 0 -1.5 -4\n\"3\" 0 0 0", &named),
+        ("3,5,0,a\n0,-1.5,-4,b\n0,0,0,c", &named),
+        ("a,b,c,\n0,0,0,c\n3,5,0,a\n0,-1.5,-4,b", &named),
+        ("a,b,c,Remarks\n3,5,0,ok\n0,-1.5,-4,ok\n0,0,0,new", &named),
+        (",a,b,c,Remarks\na,3,5,0,ok\nb,0,-1.5,-4,ok\nc,0,0,0,new", &named),
         ("u,v,bias\na,a,3\na,b,5\nb,b,-1.5\nc,b,-4", &named),
         (
             "\"x,1\",\"say \"\"2\"\"\",\"two\nlines\"\n3,5,0\n0,-1.5,-4\n0,0,0",
@@ -55,6 +59,8 @@ fn slips_are_not_taken_for_headers_or_labels() {
     assert_refused("a.csv", "x,2,3\n4,5,6\n7,8,9", &["line 1, column 1", "\"x\""]);
     assert_refused("a.csv", ",2,3\n4,5,6\n7,8,9", &["line 1, column 1", "empty"]);
     assert_refused("a.csv", "a,b\nn/a,1\n2,3", &["line 2, column 1", "\"n/a\""]);
+    assert_refused("a.csv", "1,2\n3,n/a", &["line 2, column 2", "\"n/a\""]);
+    assert_refused("a.csv", "1,2,a\n3,x,b", &["line 2, column 2", "\"x\""]);
     assert_refused("a.csv", "1,2\n3,4\n5,6\n7,8", &["line 3", "not square"]);
     assert_refused("a.csv", "1,2,3\n4,5,6", &["line 2", "not square"]);
     assert_refused("a.csv", "1,2,3\n4,5\n7,8,9", &["line 2", "ragged"]);

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::Summary;
 use crate::baselines::{BaselineError, Constraint, add_auxiliaries, penalize};
 use crate::cli::Failure;
-use crate::formats::read_table;
+use crate::cli::input::read_table;
 use crate::problem::Problem;
 use crate::reduce::{Bounds, Measures};
 

@@ -4,10 +4,8 @@ use std::collections::HashMap;
 
 use super::error::{Parsed, Place, quote};
 use super::lines::{Line, Lines, comments};
-use super::text::line_at;
-use crate::problem::{
-    Label, MAX_TERMS, MAX_VARIABLES, Problem, ProblemBuilder, ProblemError, Vartype,
-};
+use super::text::Text;
+use crate::problem::{Label, MAX_VARIABLES, Problem, ProblemBuilder, ProblemError, Vartype};
 
 /// The values of the `# vartype=` comments.
 pub(super) fn vartypes(text: &str) -> impl Iterator<Item = Line<'_>> {
@@ -25,12 +23,9 @@ pub(super) fn parse_vartype(name: &str) -> Result<Vartype, String> {
     }
 }
 
-pub(super) fn read(text: &str, given: Option<Vartype>) -> Parsed<Problem> {
-    // No header gives a count to check, and reading this many terms would take long.
-    if line_at(text.as_bytes(), text.len()) > MAX_TERMS {
-        let cause = format!("there are more lines than the limit of {MAX_TERMS} terms");
-        return Err(Place::Line(MAX_TERMS + 1).flaw(cause));
-    }
+pub(super) fn read(text: &Text, given: Option<Vartype>) -> Parsed<Problem> {
+    text.check_lines()?;
+    let text = text.lossy();
     let mut declared = None;
     for line in vartypes(text) {
         let vartype = parse_vartype(line.text).map_err(|cause| line.flaw(cause))?;

@@ -82,8 +82,8 @@ pub(crate) fn load_stream(
 }
 
 /// Reads rows of numbers, all of one length, from a CSV file that may have a header and labels.
-pub(crate) fn read_table(path: &Path) -> Result<Vec<Vec<f64>>, ReadError> {
-    let rows = source::file(path).and_then(|bytes| csv::numbers(&Text::decode(bytes)?));
+pub(crate) fn load_table(path: &Path, notes: &mut Vec<String>) -> Result<Vec<Vec<f64>>, ReadError> {
+    let rows = source::file(path).and_then(|bytes| csv::numbers(&Text::decode(bytes)?, notes));
     rows.map_err(|flaw| flaw.in_file(&path.to_string_lossy()))
 }
 
@@ -120,7 +120,7 @@ fn parse_text(
     match format {
         Format::Json => json::read(text.exact()?, notes),
         Format::Csv => csv::read(text, notes),
-        Format::Coo => coo::read(text.lossy(), options.vartype),
+        Format::Coo => coo::read(text, options.vartype),
         Format::Qbsolv => qbsolv::read(text.lossy(), notes),
         Format::Qplib => qplib::read(text, notes),
         Format::Orlib => entries::read_orlib(text.lossy(), options.instance, notes),

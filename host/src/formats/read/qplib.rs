@@ -6,9 +6,13 @@ use super::text::Text;
 use crate::problem::{Label, Problem, Sense};
 
 pub(super) fn sense(line: Line) -> Option<Sense> {
-    match first_word(line).to_ascii_lowercase().as_str() {
-        "minimize" | "minimise" => Some(Sense::Minimize),
-        "maximize" | "maximise" => Some(Sense::Maximize),
+    sense_named(first_word(line))
+}
+
+pub(super) fn sense_named(name: &str) -> Option<Sense> {
+    match name.to_ascii_lowercase().as_str() {
+        "minimize" | "minimise" | "min" => Some(Sense::Minimize),
+        "maximize" | "maximise" | "max" => Some(Sense::Maximize),
         _ => None,
     }
 }

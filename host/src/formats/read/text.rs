@@ -1,6 +1,7 @@
 //! Decoding text as editors and spreadsheets save it.
 
 use super::error::{Flaw, Parsed, Place};
+use crate::problem::MAX_TERMS;
 
 /// Decoded text without a byte-order mark, in which every line ends in `\n` or `\r\n`.
 pub(super) struct Text {
@@ -46,6 +47,15 @@ impl Text {
         &self.content
     }
 
+    /// Where no header gives a count to check, this spares reading terms up to the limit.
+    pub fn check_lines(&self) -> Parsed<()> {
+        match self.content.len() > MAX_TERMS && count(self.content.as_bytes(), b'\n') > MAX_TERMS {
+            true => Err(Place::Line(MAX_TERMS + 1)
+                .flaw(format!("there are more lines than the limit of {MAX_TERMS}"))),
+            false => Ok(()),
+        }
+    }
+
     /// The text for a format with labels, which a guess at the code page would garble.
     pub fn exact(&self) -> Parsed<&str> {
         match self.undecoded {
@@ -58,7 +68,13 @@ impl Text {
 
 /// The line that holds the byte at `offset`.
 pub(super) fn line_at(bytes: &[u8], offset: usize) -> usize {
-    1 + bytes[..offset].iter().filter(|&&byte| byte == b'\n').count()
+    1 + count(&bytes[..offset], b'\n')
+}
+
+pub(super) fn count(bytes: &[u8], wanted: u8) -> usize {
+    // A sum that fits a byte takes a whole vector at a time.
+    let in_chunk = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte == wanted)).sum::<u8>();
+    bytes.chunks(128).map(|chunk| usize::from(in_chunk(chunk))).sum()
 }
 
 /// The bytes a unit and the byte order of UTF-16 or UTF-32, from a mark or from ASCII's zeros.

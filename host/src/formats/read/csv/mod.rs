@@ -1,13 +1,15 @@
 //! A table that holds a square matrix or, under a header that says so, a list of terms.
 
 mod cells;
+mod numbers;
 mod square;
 mod table;
 
 use super::error::{Parsed, quote};
 use super::terms::Terms;
 use super::text::Text;
-use crate::problem::{Label, MAX_TERMS, MAX_VARIABLES, Problem, Vartype};
+use crate::problem::{Label, Problem, Vartype};
+pub(super) use numbers::numbers;
 use table::{Row, Table};
 
 const END_NAMES: [[&str; 2]; 7] = [
@@ -22,11 +24,12 @@ const END_NAMES: [[&str; 2]; 7] = [
 const WEIGHT_NAMES: [&str; 7] = ["value", "val", "weight", "bias", "coefficient", "coeff", "data"];
 
 pub(super) fn read(text: &Text, notes: &mut Vec<String>) -> Parsed<Problem> {
+    text.check_lines()?;
     let table = Table::new(text.lossy(), notes)?;
     let first = table.first_row()?;
     let problem = match term_columns(&first) {
         Some(columns) => terms(&table, &first, columns, notes)?,
-        None => square::read(&table, &first, notes)?,
+        None => square::read(table, notes)?,
     };
     if problem.labels().any(|label| label.is_string()) {
         text.exact()?;
@@ -66,31 +69,4 @@ fn terms(
         terms.push(i, j, weight).map_err(|cause| row.flaw(cause))?;
     }
     Ok(terms.into_builder(Vartype::Binary, notes)?.build())
-}
-
-/// The numbers of any table, without its titles, its header and its column of labels.
-pub(super) fn numbers(text: &Text) -> Parsed<Vec<Vec<f64>>> {
-    let table = Table::new(text.lossy(), &mut Vec::new())?;
-    let first = table.first_row()?;
-    let has_corner = first.cell(0).is_empty();
-    let has_header = has_corner || first.cells.iter().all(|cell| table.is_word(cell));
-    let rows = || table.rows().skip(usize::from(has_header));
-    let labelled =
-        |row: Parsed<Row>| row.is_ok_and(|row| row.cells.len() > 1 && table.is_word(row.cell(0)));
-    let skip = usize::from(has_corner || rows().all(labelled));
-    let mut numbers: Vec<Vec<f64>> = Vec::new();
-    for row in rows() {
-        let row = row?;
-        let width = numbers.first().map_or(row.cells.len(), |above| skip + above.len());
-        if row.cells.len() != width {
-            return Err(row.ragged(width));
-        } else if numbers.len() == MAX_VARIABLES || numbers.len() * width > MAX_TERMS {
-            return Err(row.flaw(format!(
-                "the table is larger than the limit of {MAX_VARIABLES} rows or {MAX_TERMS} cells"
-            )));
-        }
-        numbers
-            .push((skip..width).map(|column| table.weight(&row, column)).collect::<Parsed<_>>()?);
-    }
-    if numbers.is_empty() { Err(table::no_numbers()) } else { Ok(numbers) }
 }

@@ -15,7 +15,9 @@ struct Layout {
     row_labels: Option<Vec<String>>,
 }
 
-pub(super) fn read(table: &Table, first: &Row, notes: &mut Vec<String>) -> Parsed<Problem> {
+pub(super) fn read(mut table: Table, notes: &mut Vec<String>) -> Parsed<Problem> {
+    table.settle_last_column(notes);
+    let (table, first) = (&table, &table.first_row()?);
     let layout = Layout::of(table, first)?;
     let size = layout.size;
     let mut matrix = Matrix::new(size).map_err(|cause| first.flaw(cause))?;
@@ -63,8 +65,10 @@ fn label(cell: String) -> Label {
 }
 
 /// Whether the cells count up from 0 or from 1.
-fn counts_up(cells: &[String]) -> bool {
-    (0..2).any(|start| cells.iter().zip(start..).all(|(cell, count)| *cell == count.to_string()))
+pub(super) fn counts_up(cells: &[impl AsRef<str>]) -> bool {
+    (0..2).any(|start| {
+        cells.iter().zip(start..).all(|(cell, count)| cell.as_ref() == count.to_string())
+    })
 }
 
 impl Layout {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::cells;
 use crate::formats::read::error::{Flaw, Parsed, Place, quote};
+use crate::formats::read::matrix::MAX_ROWS;
 use crate::formats::read::number;
 
 /// The most lines of title above a table.
@@ -17,9 +18,20 @@ pub(super) struct Table<'a> {
     titles: usize,
     /// Empty columns on its left.
     margin: usize,
+    last_column: LastColumn,
     decimal_comma: bool,
     /// Whether some number shows that commas do not group thousands.
     comma_settled: bool,
+}
+
+/// What the rightmost column holds, with its position.
+#[derive(Clone, Copy)]
+enum LastColumn {
+    Data,
+    /// Rows give these first, where labels usually stand.
+    Labels(usize),
+    /// Rows leave these out.
+    Remarks(usize),
 }
 
 /// A row that is neither blank nor a comment, without its trailing empty cells.
@@ -36,6 +48,7 @@ impl<'a> Table<'a> {
             separator,
             titles: 0,
             margin: 0,
+            last_column: LastColumn::Data,
             decimal_comma: false,
             comma_settled: false,
         };
@@ -72,8 +85,27 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
+    /// Takes a last column of words for the rows' labels or, if they have some, for remarks.
+    pub fn settle_last_column(&mut self, notes: &mut Vec<String>) {
+        let body = || self.rows().skip(1).take(MAX_ROWS).map_while(Result::ok);
+        let Some(second) = body().next().filter(|row| row.cells.len() > 1) else { return };
+        let (column, is_labelled) = (second.cells.len() - 1, self.is_word(second.cell(0)));
+        let is_text = |row: Row| row.cells.len() == column + 1 && self.is_word(row.cell(column));
+        let is_beside_numbers = second.cells.iter().any(|cell| !self.is_word(cell));
+        // Above stands a heading, a blank corner or the first label, but no number.
+        let is_topped = |row: Row| row.cell(column).is_empty() || self.is_word(row.cell(column));
+        if is_beside_numbers && self.first_row().is_ok_and(is_topped) && body().all(is_text) {
+            let (role, name) = match is_labelled {
+                true => (LastColumn::Remarks(column), "remarks, and ignored it"),
+                false => (LastColumn::Labels(column), "the rows' labels"),
+            };
+            notes.push(format!("took column {} for {name}", self.margin + column + 1));
+            self.last_column = role;
+        }
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = Parsed<Row<'a>>> + use<'a> {
-        let Self { text: mut rest, separator, margin, .. } = *self;
+        let Self { text: mut rest, separator, margin, last_column, .. } = *self;
         let mut next_line = 1;
         let rows = std::iter::from_fn(move || {
             while !rest.is_empty() {
@@ -97,6 +129,16 @@ impl<'a> Table<'a> {
                 return Err(row.flaw("the table is ragged: this row starts left of those above"));
             }
             row.cells.drain(..margin);
+            match last_column {
+                LastColumn::Labels(column) if row.cells.len() <= column + 1 => {
+                    row.cells.resize(column + 1, "".into());
+                    row.cells.rotate_right(1);
+                }
+                LastColumn::Remarks(column) if row.cells.len() == column + 1 => {
+                    row.cells.pop();
+                }
+                _ => {}
+            }
             Ok(row)
         })
     }
@@ -127,7 +169,9 @@ impl<'a> Table<'a> {
                 .ok_or_else(|| number::not_a_number(cell))
                 .and_then(number::checked),
         };
-        weight.map_err(|cause| Place::Column(row.line, self.margin + column + 1).flaw(cause))
+        let moved = usize::from(matches!(self.last_column, LastColumn::Labels(_)));
+        weight
+            .map_err(|cause| Place::Column(row.line, self.margin + column + 1 - moved).flaw(cause))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The four shapes of JSON, read in one pass without a tree of values.
 
+mod lengths;
 mod model;
 mod shapes;
 mod values;
@@ -14,7 +15,7 @@ use super::error::{Flaw, Parsed, Place, quote};
 use super::matrix::Matrix;
 use super::terms::Terms;
 use super::text::line_at;
-use super::{coo, number};
+use super::{coo, number, qplib};
 use crate::problem::{MAX_TERMS, MAX_VARIABLES, Problem, ProblemError, Sense, Vartype};
 use model::Model;
 use shapes::{Rows, TermList};
@@ -28,6 +29,7 @@ const REMARKS: [&str; 7] =
     ["name", "description", "comment", "version", "use_bytes", "index_type", "bias_type"];
 
 pub(super) fn read(text: &str, notes: &mut Vec<String>) -> Parsed<Problem> {
+    lengths::check(text.as_bytes())?;
     let document = parse(text, Document::default())?;
     let is_model = document.model.linear.is_some() || document.model.labels.is_some();
     let mut builder = match (document.matrix, document.terms, is_model) {
@@ -168,9 +170,13 @@ impl Document {
                 self.vartype = Some(coo::parse_vartype(&name).map_err(Error::custom)?);
             }
             "type" => check_type(&map.next_value::<String>()?).map_err(Error::custom)?,
+            "sense" => {
+                let name: String = map.next_value()?;
+                self.sense = Some(parse_sense(&name).map_err(Error::custom)?);
+            }
             "info" => {
-                let sense = map.next_value_seed(Any(Member("sense")))?;
-                self.sense = (sense.as_deref() == Some("maximize")).then_some(Sense::Maximize);
+                let name = map.next_value_seed(Any(Member("sense")))?;
+                self.sense = self.sense.or(name.and_then(|name| parse_sense(&name).ok()));
             }
             _ => {
                 map.next_value::<Skipped>()?;
@@ -183,6 +189,11 @@ impl Document {
 
 fn count<'de, A: MapAccess<'de>>(map: &mut A) -> Result<usize, A::Error> {
     number::whole(&map.next_value_seed(Any(Weight))?.to_string()).map_err(Error::custom)
+}
+
+fn parse_sense(name: &str) -> Result<Sense, String> {
+    qplib::sense_named(name)
+        .ok_or_else(|| format!("the sense {} is neither minimize nor maximize", quote(name)))
 }
 
 fn check_type(name: &str) -> Result<(), String> {
