@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 
 use super::input::Input;
 use super::{Failure, output, progress, summary};
-use crate::Width;
 use crate::device::DeviceSpec;
 use crate::reduce::Reduction;
 use crate::solve::{AnnealError, AnnealOptions, anneal};
+use crate::{Width, formats, report};
 
 /// Solve a problem on the annealer and print the best answer
 #[derive(Debug, clap::Args)]
@@ -133,6 +133,13 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     };
     // The result is printed first, so that it survives a file that cannot be written.
     if args.json { output::print_json(&run.json()) } else { output::print(&run.text()) }?;
+    if let Some(path) = &args.output {
+        output::write_file(path, formats::to_sampleset_json(&problem, &solution).as_bytes())?;
+    }
+    if let Some(path) = &args.report {
+        let page = report::page(&args.input.name(), &problem, &options, &solution);
+        output::write_file(path, page.as_bytes())?;
+    }
     match solution.fault {
         Some(fault) => Err(Failure::Fault(
             anyhow::Error::new(fault)

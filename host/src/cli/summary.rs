@@ -108,8 +108,7 @@ impl Run<'_> {
         let word = if self.problem.sense() == Sense::Minimize { "lowest" } else { "highest" };
         let hits: u64 = samples.iter().filter(|s| s.energy == best).map(|s| s.count).sum();
         let reads: u64 = samples.iter().map(|sample| sample.count).sum();
-        let value = serde_json::Value::from(best).to_string();
-        let value = value.trim_end_matches(".0");
+        let value = decimal(best);
         match (self.interrupted, self.options.time_limit) {
             _ if self.solution.fixed == self.problem.variables() => format!("{value} (optimal)"),
             (true, _) => format!("{value} (the {word} found before the interrupt)"),
@@ -163,4 +162,10 @@ impl Run<'_> {
             ),
         }
     }
+}
+
+/// Drops the last digits of a fraction, which show only that decimal weights are stored in binary.
+fn decimal(value: f64) -> String {
+    let rounded = format!("{value:.12e}").parse().ok().filter(|_| value.fract() != 0.0);
+    serde_json::Value::from(rounded.unwrap_or(value)).to_string().trim_end_matches(".0").into()
 }
