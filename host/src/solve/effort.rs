@@ -22,7 +22,8 @@ const LINK_SECONDS: f64 = 5.0;
 const SEGMENTS_A_LEVEL: u64 = 4;
 
 fn default_steps(variables: usize) -> u64 {
-    (200 * variables as u64).max(20_000)
+    let variables = variables as u64;
+    (200 * variables).clamp(20_000, (20 * variables).max(20_000_000))
 }
 
 /// The budget of presolve and reduction, in about nanoseconds: a small share of the annealing
@@ -76,7 +77,7 @@ impl Effort {
             threads: options.threads.unwrap_or_else(processors),
             reads,
             read: Length { steps, segments },
-            episodes: episodes.min(segments / fewest).max(1),
+            episodes: layout.whole().map_or(1, |_| episodes.min(segments / fewest).max(1)),
             // The model is soonest with few runs; a board's other slots cost it nothing.
             in_flight: options.reads.unwrap_or(if link > 0.0 { SLOTS } else { 2 }).min(SLOTS),
             shortest: ((sweeps * variables as f64) as u64).max(fewest * SHORTEST_SEGMENT as u64),

@@ -1,5 +1,6 @@
 //! The steps of [`super::anneal`], in order.
 
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use nibble_protocol::{State, Width};
@@ -9,7 +10,7 @@ use super::effort::preparation_budget;
 use super::job::Job;
 use super::layout::Layout;
 use super::solution::{Matrices, RangeChange, Seconds, Solution};
-use super::tally::Tally;
+use super::tally::{Review, Tally};
 use super::team::Team;
 use crate::Monitor;
 use crate::device::Device;
@@ -30,37 +31,64 @@ pub(super) struct Pipeline<'a> {
 impl Pipeline<'_> {
     pub fn run(&self, device: Box<dyn Device>) -> Solution {
         let (mut team, options) = (Team::new(device), self.options);
-        let budget = preparation_budget(self.problem, options);
-        let racing = options.target.is_some() && !matches!(options.reduction, Reduction::Policy(_));
-        let Some(limit) = options.time_limit.filter(|_| racing && budget > GLANCE) else {
-            return self.attempt(&mut team, budget, options.time_limit).0;
-        };
-        // Many targets fall before thorough preparation would have finished, so it waits until
-        // annealing without it has had a good deal longer than it can take.
-        let patience = Duration::from_nanos(budget).saturating_mul(16).min(limit / 8);
-        let (first, done) = self.attempt(&mut team, GLANCE, Some(patience));
-        if done || self.started.elapsed() > limit {
-            return first;
+        let (core, budget) = (team.info().core, preparation_budget(self.problem, options));
+        let racing = options.target.is_some()
+            && options.time_limit.is_some()
+            && !matches!(options.reduction, Reduction::Policy(_))
+            && self.problem.variables() <= core.lanes();
+        if !racing {
+            let prepared = self.prepare(core.width(), budget);
+            return self.attempt(&mut team, self.started, &prepared, budget, None).0;
         }
-        let second = self.attempt(&mut team, budget, Some(limit)).0;
-        first.continued_by(second, self.problem.sense())
+        // Many targets fall before thorough preparation would have finished. So it waits until
+        // annealing has had longer than it can take, and counts only if it changes the problem.
+        let glanced = self.prepare(core.width(), GLANCE);
+        let thorough = OnceLock::new();
+        let review = || {
+            let prepared = self.prepare(core.width(), budget);
+            let smaller = 20 * prepared.qubo.variables() < 19 * glanced.qubo.variables();
+            let lower = prepared.reduced.is_some() && glanced.reduced.is_none();
+            (smaller || lower) && thorough.set(prepared).is_ok()
+        };
+        let due = self.started + 2 * Duration::from_nanos(budget);
+        let (first, done) =
+            self.attempt(&mut team, self.started, &glanced, GLANCE, Some((due, &review)));
+        match thorough.get().filter(|_| !done) {
+            Some(prepared) => {
+                let second = self.attempt(&mut team, Instant::now(), prepared, budget, None).0;
+                first.continued_by(second, self.problem.sense())
+            }
+            None => first,
+        }
     }
 
-    /// Prepares within `budget` and anneals until `limit`. Also says whether more time is no use.
-    fn attempt(&self, team: &mut Team, budget: u64, limit: Option<Duration>) -> (Solution, bool) {
-        let &Self { problem, options, monitor, started } = self;
-        let (begun, core) = (Instant::now(), team.info().core);
+    fn prepare(&self, width: Width, work: u64) -> Prepared {
+        let options = self.options;
         let preparation = PrepareOptions {
             presolve: options.presolve,
             reduction: options.reduction,
-            width: core.width(),
+            width,
             strict_bits: options.strict_bits,
-            work: budget,
-            deadline: limit.and_then(|limit| started.checked_add(limit / 2)),
+            work,
+            deadline: options.time_limit.and_then(|limit| self.started.checked_add(limit / 2)),
             seed: options.seed,
         };
-        let prepared = reduce::prepare(problem.to_qubo(), &preparation, monitor);
-        let Prepared { fixed, qubo: exact, reduced } = &prepared;
+        reduce::prepare(self.problem.to_qubo(), &preparation, self.monitor)
+    }
+
+    /// Quantizes, anneals and certifies, counting the time since `begun` as preparation. Also says
+    /// whether the search ended for good.
+    fn attempt(
+        &self,
+        team: &mut Team,
+        begun: Instant,
+        prepared: &Prepared,
+        budget: u64,
+        review: Option<(Instant, &Review)>,
+    ) -> (Solution, bool) {
+        let &Self { problem, options, monitor, started } = self;
+        let (core, limit) = (team.info().core, options.time_limit);
+        let Prepared { fixed, qubo: exact, reduced } = prepared;
         let reduced = reduced.as_ref().unwrap_or(exact);
         let round = || quantize::round(reduced, core.width(), options.strict_bits);
         let untracked = (!options.tracks()).then(round);
@@ -68,7 +96,7 @@ impl Pipeline<'_> {
         let layout = (exact.variables() > 0).then(|| Layout::new(landscape, core, options.seed));
         let prepare = begun.elapsed().as_secs_f64();
 
-        let tally = Tally::new(problem, fixed, options.target, monitor, started, limit);
+        let tally = Tally::new(problem, fixed, options, monitor, started, review);
         let free_part = |state: &Vec<bool>| -> State {
             state
                 .iter()
@@ -84,7 +112,7 @@ impl Pipeline<'_> {
             Some(layout) if options.analog_noise > 0.0 => job.anneal_noisy(team, reduced, layout),
             Some(layout) => job.anneal(team, landscape, layout),
         };
-        let done = layout.is_none() || tally.is_cut_short();
+        let done = tally.is_cut_short();
         let (samples, trace, fault) = tally.finish();
         let anneal = begun.elapsed().as_secs_f64() - prepare;
 
@@ -106,7 +134,7 @@ impl Pipeline<'_> {
         let solution = Solution {
             samples,
             fixed: fixed.len() - exact.variables(),
-            dynamic_range: range_change(problem, &prepared),
+            dynamic_range: range_change(problem, prepared),
             certified,
             work,
             device: team.info(),

@@ -14,13 +14,14 @@ pub(super) struct Pool {
     /// Best first, and never empty again after the first offer.
     members: Mutex<Vec<Scored>>,
     variables: usize,
+    age: Mutex<(u64, u64)>,
     /// Whether a state's complement counts as the same region.
     symmetric: bool,
 }
 
 impl Pool {
     pub fn new(variables: usize, symmetric: bool) -> Self {
-        Self { members: Mutex::default(), variables, symmetric }
+        Self { members: Mutex::default(), age: Mutex::default(), variables, symmetric }
     }
 
     pub fn energies(&self) -> Vec<f64> {
@@ -38,10 +39,28 @@ impl Pool {
         };
         let mut members = self.members();
         let better = members.partition_point(|member| member.energy < candidate.energy);
+        let mut age = self.age.lock().unwrap();
+        age.0 += 1;
+        if members
+            .first()
+            .is_none_or(|best| candidate.energy < best.energy - 1e-12 * best.energy.abs())
+        {
+            age.1 = age.0;
+        }
         if better < capacity && !members[..better].iter().any(near) {
             members.retain(|member| !near(member));
             members.insert(better, candidate.clone());
             members.truncate(capacity);
+        }
+    }
+
+    pub fn renew_if_stale(&self) {
+        let mut members = self.members();
+        let mut age = self.age.lock().unwrap();
+        if age.0 as f64 > knob("STALE", 2.0) * age.1 as f64 + knob("ST0", 100.0) {
+            *age = (0, 0);
+            let last = members.pop().unwrap();
+            *members = vec![Scored { energy: f64::MAX, ..last }];
         }
     }
 

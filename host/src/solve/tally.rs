@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use nibble_protocol::State;
 
+use super::AnnealOptions;
 use super::solution::{Improvement, MAX_TIMED_SAMPLES, Sample, sort_samples};
 use super::walker::Scored;
 use crate::Monitor;
@@ -15,6 +16,9 @@ use crate::problem::Problem;
 
 /// Scoring comes after the deadline, so a timed run keeps no more samples than make this many terms.
 const TERMS_SCORED: usize = 5_000_000;
+
+/// Says whether the search is better begun again.
+pub(super) type Review<'a> = dyn Fn() -> bool + Sync + 'a;
 
 /// Results over the free variables, scored on the presolved problem.
 pub(super) struct Tally<'a> {
@@ -29,6 +33,10 @@ pub(super) struct Tally<'a> {
     tracking_is_exact: bool,
     met: AtomicBool,
     failed: AtomicBool,
+    /// Called once, at the first pause after its time.
+    review: Option<(Instant, &'a Review<'a>)>,
+    reviewed: AtomicBool,
+    abandoned: AtomicBool,
     ledger: Mutex<Ledger>,
 }
 
@@ -44,10 +52,10 @@ impl<'a> Tally<'a> {
     pub fn new(
         problem: &'a Problem,
         fixed: &'a [Option<bool>],
-        target: Option<f64>,
+        options: &AnnealOptions,
         monitor: &'a Monitor,
         started: Instant,
-        limit: Option<Duration>,
+        review: Option<(Instant, &'a Review<'a>)>,
     ) -> Self {
         let sign = problem.sense().sign();
         Self {
@@ -55,12 +63,23 @@ impl<'a> Tally<'a> {
             fixed,
             monitor,
             started,
-            deadline: limit.and_then(|limit| started.checked_add(limit)),
-            target: target.map(|target| sign * target + 1e-12 * target.abs()),
+            deadline: options.time_limit.and_then(|limit| started.checked_add(limit)),
+            target: options.target.map(|target| sign * target + 1e-12 * target.abs()),
             tracking_is_exact: problem.is_small_integers(),
             met: AtomicBool::new(false),
             failed: AtomicBool::new(false),
+            review,
+            reviewed: AtomicBool::new(false),
+            abandoned: AtomicBool::new(false),
             ledger: Mutex::default(),
+        }
+    }
+
+    /// Marks a pause between episodes.
+    pub fn reconsider(&self) {
+        let due = self.review.filter(|&(due, _)| due <= Instant::now() && !self.is_over());
+        if due.is_some_and(|(_, review)| !self.reviewed.swap(true, Ordering::Relaxed) && review()) {
+            self.abandoned.store(true, Ordering::Relaxed);
         }
     }
 
@@ -78,7 +97,9 @@ impl<'a> Tally<'a> {
     }
 
     pub fn is_over(&self) -> bool {
-        self.is_cut_short() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.is_cut_short()
+            || self.abandoned.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     pub fn target_is_met(&self) -> bool {

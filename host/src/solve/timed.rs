@@ -56,13 +56,23 @@ impl Worker<'_, '_> {
         if let Some(steps) = self.pace.one_long_anneal().filter(|_| !self.search.tally.is_over()) {
             self.anneal_once(steps);
         }
-        while !self.search.tally.is_over() {
-            for _ in 0..knob("MEM", 2.0) as u64 {
-                self.combine();
-                let steps = self.pace.next_steps(self.slots.len());
-                self.restart((steps as f64 * knob("ML", 0.7)).ceil() as u64);
-            }
+        while !self.search.tally.is_over() && (self.team.work.flips as f64) < knob("FL", 1e30) {
+            self.search.tally.reconsider();
+            let fresh = self.pace.next_steps(self.slots.len());
+            let shortest = self.effort.shortest as f64;
+            let each =
+                (shortest * knob("ML", 0.7) * (fresh as f64 / shortest).powf(knob("MP", 0.5)))
+                    .min(fresh as f64)
+                    .ceil() as u64;
+            let each = self.search.options.steps.unwrap_or(each);
             self.combine();
+            for _ in 0..(fresh as f64 * knob("MEM", 1.5) / each as f64).round() as u64 {
+                if self.restart(each).is_none() {
+                    break;
+                }
+                self.combine();
+            }
+            self.pool.renew_if_stale();
             self.randomise(self.slots.len());
             self.explore(self.pace.next_steps(self.slots.len()));
         }
@@ -103,16 +113,14 @@ impl Worker<'_, '_> {
         self.episode(1, steps);
     }
 
-    fn restart(&mut self, steps: u64) {
+    fn restart(&mut self, steps: u64) -> Option<()> {
         for slot in &mut self.slots {
-            let Some(start) = self.pool.blend(&mut self.rng) else { return };
-            if self.search.tally.is_over() {
-                return;
-            }
+            let start = self.pool.blend(&mut self.rng).filter(|_| !self.search.tally.is_over())?;
             let share = self.rng.random_range(knob("G0", 0.4)..knob("G1", 0.8));
             slot.begin(Some(&start), self.tuner.recipe().gentler(share));
         }
         self.episode(self.slots.len(), steps);
+        Some(())
     }
 
     /// Takes the first `count` slots through an episode.

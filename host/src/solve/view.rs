@@ -76,12 +76,12 @@ impl View {
     /// The payload of loading these couplings: packed rows, or a list if that is shorter.
     pub fn load_bytes(&self, width: Width) -> u64 {
         let packed = self.lanes().pow(2) * width.bits() as usize / 8;
-        packed.min(2 * 6 * self.couplings.weights.len()) as u64
+        packed.min(2 * 4 * self.couplings.weights.len()) as u64
     }
 
     /// The payload of one run: its schedule, state and fields out, its two states back.
     pub fn run_bytes(&self, width: Width) -> u64 {
-        24 + self.lanes() as u64 * (u64::from(width.field_bits()) + 3) / 8
+        48 + self.lanes() as u64 * (u64::from(width.field_bits()) + 3) / 8
     }
 
     pub fn variable(&self, lane: usize) -> usize {
