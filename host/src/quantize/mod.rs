@@ -1,6 +1,8 @@
 //! Rounding real couplings to the core's integers.
 
 mod fit;
+#[cfg(test)]
+mod tests;
 
 use nibble_protocol::{Couplings, Weight, Width};
 

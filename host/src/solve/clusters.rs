@@ -111,3 +111,40 @@ fn contract(walker: &Walker, members: &[usize], cluster_of: &[u32], count: usize
     }
     Qubo::from_parts(0.0, linear, couplings)
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+    use crate::solve::search::stream;
+
+    #[test]
+    fn a_choice_of_clusters_costs_what_flipping_their_members_costs() {
+        for seed in 0..50 {
+            let rng = &mut stream(seed, 0);
+            let mut term = |i: u32| Coupling {
+                i,
+                j: rng.random_range(i + 1..30),
+                weight: rng.random_range(-9..9).into(),
+            };
+            let couplings = (0..87).map(|index| term(index / 3)).collect();
+            let qubo = Qubo::from_terms(0.0, (-15..15).map(f64::from).collect(), couplings);
+            let mut state = |bits| (0..bits).map(|_| rng.random::<bool>()).collect::<State>();
+            let mut walker = Walker::new(&qubo);
+            walker.move_to(&state(30));
+            let others = [(); 2].map(|()| Scored { state: state(30), energy: 0.0 });
+            let joining =
+                Joining { strongest: &[9.0; 30], share: 0.3, free_the_rest: seed % 2 == 0 };
+            let clusters = Clusters::new(&walker, &others, &joining);
+            let choice = state(clusters.qubo.variables());
+            let flipped = clusters.flip(&choice, walker.position().state.clone());
+            let energy = |qubo: &Qubo, state: &State| {
+                qubo.energy(&(0..qubo.variables()).map(|at| state.get(at)).collect::<Vec<_>>())
+            };
+            assert!(clusters.qubo.variables() < 30);
+            let change = energy(&qubo, &flipped) - walker.position().energy;
+            assert_eq!(energy(&clusters.qubo, &choice), change);
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! The main job, through the library and the command.
+
+mod answers;
+mod command;
+mod devices;
+mod repeatable;
+mod support;
