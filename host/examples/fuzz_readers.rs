@@ -6,10 +6,12 @@
 //!
 //! The arguments are the seconds to run and the seed. It stops at the first panic, hang, runaway
 //! allocation or problem that does not survive being written and read again, and saves the input.
+//! The verdict goes to standard output, and the command's own messages to standard error.
 
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 use std::{env, fs, panic, process, thread};
@@ -29,13 +31,15 @@ const RUNAWAY_KIB: u64 = 800_000;
 /// A cut, so that every format can hold it.
 const CUT: &str =
     r#"{"terms": [["a","a",1.5], ["b","b",-1], ["c","c",-2.5], ["a","b",-3], ["b","c",5]]}"#;
-const TEXTS: [(Format, &str); 8] = [
+const TEXTS: [(Format, &str); 10] = [
     (Format::Json, CUT),
-    (Format::Json, r#"{"offset": 1, "matrix": [[1, -2e3], [0.5, 4]]}"#),
+    (Format::Json, r#"{"offset": 1, "sense": "max", "matrix": [[1, -2e3], [0.5, 4]]}"#),
     (Format::Json, r#"{"vartype": "SPIN", "terms": [[["t", 1], 2, 3]]}"#),
     (Format::Csv, "Title\n;a;\"b;c\"\n\"b;c\";1,5;2\na;3;1.250,5\n"),
     (Format::Csv, "i,j,value\n0,1,2\n1,1,-3\n"),
     (Format::Csv, ",0,1\n0,1,\n1,2,3\n"),
+    (Format::Csv, "a,b,\n1,2,b\n3,4,a\n"),
+    (Format::Csv, "id,x,y,note\na,1,2,ok\nb,3,4,ok\n"),
     (Format::Csv, "# note\n1 2\n3 4\n"),
     (Format::Orlib, "2\n2 1\n1 2 3\n1 1\n1 1 -4\n"),
 ];
@@ -50,7 +54,8 @@ fn main() -> Result<()> {
         |position, default| env::args().nth(position).map_or(Ok(default), |it| it.parse());
     let end = Instant::now() + Duration::from_secs(argument(1, 600)?);
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(argument(2, 1)?);
-    let mut corpus = seeds()?;
+    let folder = tempfile::tempdir()?;
+    let mut corpus = seeds(folder.path())?;
     let tokens: Vec<&str> = TOKENS.split(' ').chain([" "]).collect();
     thread::spawn(watch);
 
@@ -68,7 +73,13 @@ fn main() -> Result<()> {
         options.vartype = rng.random_bool(0.05).then_some(Vartype::Spin);
 
         *CURRENT.lock().expect("not poisoned") = Some((Instant::now(), input.clone()));
-        let outcome = panic::catch_unwind(|| outcome(&input, &options));
+        let as_points = *format == Format::Csv && rng.random_bool(0.01);
+        let outcome = panic::catch_unwind(|| {
+            if as_points {
+                read_points(&input, folder.path());
+            }
+            outcome(&input, &options)
+        });
         let outcome = outcome.unwrap_or_else(|_| fail(&format!("a panic with {options:?}")));
         runs += 1;
         accepted += u64::from(outcome.is_ok());
@@ -84,23 +95,18 @@ fn main() -> Result<()> {
 }
 
 /// Valid files, in one group for each format and each extra text.
-fn seeds() -> Result<Vec<(Format, Vec<Vec<u8>>)>> {
-    let folder = tempfile::tempdir()?;
-    let source = folder.path().join("source.json");
+fn seeds(folder: &Path) -> Result<Vec<(Format, Vec<Vec<u8>>)>> {
+    let source = folder.join("source.json");
     fs::write(&source, CUT)?;
     let mut corpus = TEXTS.map(|(format, text)| (format, vec![text.into()])).to_vec();
     for &format in Format::value_variants() {
         let mut inputs = Vec::new();
         for suffix in ["", ".gz"] {
-            let target = folder.path().join(format!("seed.{format}{suffix}"));
-            let arguments: [OsString; 5] = [
-                "nibble".into(),
-                "convert".into(),
-                (&source).into(),
-                "-o".into(),
-                (&target).into(),
-            ];
-            ensure!(nibble::cli::run(arguments) == 0, "cannot write a seed for {format}");
+            let target = folder.join(format!("seed.{format}{suffix}"));
+            ensure!(
+                command(&["convert"], &source, &target) == 0,
+                "cannot write a seed for {format}"
+            );
             inputs.push(fs::read(target)?);
         }
         corpus.push((format, inputs));
@@ -108,6 +114,19 @@ fn seeds() -> Result<Vec<(Format, Vec<Vec<u8>>)>> {
     let sparse = [&b"QUBO\x03\0\0\0\xff\0\x02"[..], &1.5f64.to_le_bytes()].concat();
     corpus.push((Format::Qubolite, vec![sparse]));
     Ok(corpus)
+}
+
+fn command(words: &[&str], source: &Path, target: &Path) -> u8 {
+    let words = ["nibble"].iter().chain(words).map(OsString::from);
+    nibble::cli::run(words.chain([source.into(), "-o".into(), target.into()]))
+}
+
+/// Only the command reads tables of points.
+fn read_points(input: &[u8], folder: &Path) {
+    let source = folder.join("points.csv");
+    fs::write(&source, input).expect("the temporary folder is writable");
+    let status = command(&["generate", "binclus", "--points"], &source, &folder.join("out.json"));
+    assert!(matches!(status, 0 | 2));
 }
 
 fn mutate(input: &mut Vec<u8>, tokens: &[&str], rng: &mut impl Rng) {
@@ -174,6 +193,6 @@ fn fail(what: &str) -> ! {
     let path = env::temp_dir().join("nibble-fuzz-failure");
     let input = CURRENT.lock().expect("not poisoned").take().map(|current| current.1);
     fs::write(&path, input.unwrap_or_default()).expect("the temporary folder is writable");
-    eprintln!("found {what}; the input is in {}", path.display());
+    println!("found {what}; the input is in {}", path.display());
     process::exit(1)
 }

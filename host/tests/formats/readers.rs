@@ -81,6 +81,8 @@ fn labels_are_kept() {
     let labels = |name, text| read(name, text).labels().collect::<Value>();
     let terms = r#"{"terms": [[["t", 1], "x", 1], [7, ["t", 1], 2]]}"#;
     assert_eq!(labels("a.json", terms), json!([["t", 1], "x", 7]));
+    let mixed = r#"{"terms": [[5, "b", 1], ["a", 0, 1], ["b", 5, 1], ["c", "a", 1]]}"#;
+    assert_eq!(labels("a.json", mixed), json!([5, "b", "a", 0, "c"]));
     assert_eq!(labels("a.coo", "#vartype=SPIN\n9000000000 4 1"), json!([4, 9000000000u64]));
     let named = "n\nLBN\nmaximize\n2\n1\n0\n0\n1e308\n0\n0\n0\n0\n1\n2 y\n0\n";
     assert_eq!(labels("a.qplib", named), json!([0, "y"]));

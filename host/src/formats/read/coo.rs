@@ -1,11 +1,10 @@
 //! dimod's coordinate list, in which the numbers are labels.
 
-use std::collections::HashMap;
-
 use super::error::{Parsed, Place, quote};
 use super::lines::{Line, Lines, comments};
+use super::numbering::Numbering;
 use super::text::Text;
-use crate::problem::{Label, MAX_VARIABLES, Problem, ProblemBuilder, ProblemError, Vartype};
+use crate::problem::{Label, Problem, ProblemBuilder, Vartype};
 
 /// The values of the `# vartype=` comments.
 pub(super) fn vartypes(text: &str) -> impl Iterator<Item = Line<'_>> {
@@ -34,17 +33,12 @@ pub(super) fn read(text: &Text, given: Option<Vartype>) -> Parsed<Problem> {
         }
     }
 
-    let mut indices = HashMap::new();
+    let mut numbering = Numbering::default();
     let mut terms = Vec::new();
     for line in Lines::new(text) {
         let [i, j, value] = line.fields("i j value")?;
-        let mut index = |token| {
-            let next = indices.len();
-            match *indices.entry(line.whole(token)?).or_insert(next) {
-                MAX_VARIABLES => Err(line.flaw(ProblemError::TooManyVariables(next + 1))),
-                index => Ok(index as u32),
-            }
-        };
+        let mut index =
+            |token| numbering.index(line.whole(token)?).map_err(|error| line.flaw(error));
         terms.push((index(i)?, index(j)?, line.weight(value)?));
     }
     let vartype = declared.or(given).ok_or_else(|| {
@@ -54,7 +48,7 @@ pub(super) fn read(text: &Text, given: Option<Vartype>) -> Parsed<Problem> {
         )
     })?;
 
-    let mut labels: Vec<(usize, usize)> = indices.into_iter().collect();
+    let mut labels: Vec<(usize, usize)> = numbering.into_keys().into_iter().zip(0..).collect();
     labels.sort_unstable();
     let mut ranks = vec![0; labels.len()];
     for (rank, &(_, index)) in labels.iter().enumerate() {

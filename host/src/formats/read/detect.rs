@@ -45,14 +45,15 @@ pub(super) fn binary(
 }
 
 pub(super) fn text(text: &str, named: Option<Format>) -> Parsed<Format> {
-    let opening: Vec<Line> = Lines::new(text).take(3).collect();
-    let header = Lines::new(text).find(|line| !qbsolv::is_comment(line));
-    let mut words = header.into_iter().flat_map(|line| line.text.split_whitespace());
     if named == Some(Format::Csv) {
         return Ok(Format::Csv);
     } else if text.trim_start().starts_with(['[', '{']) {
         return Ok(Format::Json);
-    } else if (words.next(), words.next()) == (Some("p"), Some("qubo")) {
+    }
+    let opening: Vec<Line> = Lines::new(text).take(3).collect();
+    let header = Lines::new(text).find(|line| !qbsolv::is_comment(line));
+    let mut words = header.into_iter().flat_map(|line| line.text.split_whitespace());
+    if (words.next(), words.next()) == (Some("p"), Some("qubo")) {
         return Ok(Format::Qbsolv);
     } else if let Some(format) = named {
         return Ok(format);

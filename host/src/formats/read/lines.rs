@@ -9,7 +9,7 @@ use crate::problem::{MAX_TERMS, ProblemBuilder, ProblemError, Vartype};
 /// The lines that hold data: neither blank nor a comment.
 #[derive(Clone)]
 pub(super) struct Lines<'a> {
-    rest: std::str::Lines<'a>,
+    rest: &'a str,
     /// The number of the last line taken.
     number: usize,
 }
@@ -23,7 +23,7 @@ pub(super) struct Line<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text.lines(), number: 0 }
+        Self { rest: text, number: 0 }
     }
 
     /// The next line, which must hold `what`.
@@ -59,22 +59,28 @@ impl<'a> Iterator for Lines<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Line<'a>> {
-        loop {
-            let line = self.rest.next()?;
+        while !self.rest.is_empty() {
+            // Lines are too short for a vectorised search to pay.
+            let end = self.rest.bytes().position(|byte| byte == b'\n' || byte == b'#');
+            let (text, tail) = self.rest.split_at(end.unwrap_or(self.rest.len()));
+            let after_comment = || tail.split_once('\n').unwrap_or_default().1;
+            self.rest = tail.strip_prefix('\n').unwrap_or_else(after_comment);
             self.number += 1;
-            let end = line.bytes().position(|byte| byte == b'#').unwrap_or(line.len());
-            let text = line[..end].trim();
+            let text = text.trim();
             if !text.is_empty() && !text.starts_with(['%', '!']) {
                 return Some(Line { number: self.number, text });
             }
         }
+        None
     }
 }
 
 /// The comment lines that start with `#`, without that mark.
 pub(super) fn comments(text: &str) -> impl Iterator<Item = Line<'_>> {
-    let searched = if text.contains('#') { text } else { "" };
-    searched.lines().zip(1..).filter_map(|(line, number)| {
+    // Comments usually stand at the top, and then the rest need not be cut into lines.
+    let last = text.rfind('#').unwrap_or(0);
+    let end = text[last..].find('\n').map_or(text.len(), |length| last + length);
+    text[..end].lines().zip(1..).filter_map(|(line, number)| {
         Some(Line { number, text: line.trim_start().strip_prefix('#')?.trim() })
     })
 }

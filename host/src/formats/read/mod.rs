@@ -12,6 +12,7 @@ mod lines;
 mod matrix;
 mod npy;
 mod number;
+mod numbering;
 mod qbsolv;
 mod qplib;
 mod qubolite;

@@ -1,19 +1,20 @@
 //! A list of terms whose ends are indices or labels.
 
-use std::collections::HashMap;
+use indexmap::IndexSet;
 
 use super::error::{Parsed, quote};
+use super::numbering::Numbering;
 use crate::problem::{Label, MAX_TERMS, MAX_VARIABLES, ProblemBuilder, ProblemError, Vartype};
 
-/// Marks an end as a position in the list of names.
-const NAMED: u32 = 1 << 31;
+/// Added to a position in the list of names, to tell it from every index.
+const NAMED: u32 = MAX_VARIABLES as u32;
 
 /// If every end is a number, the numbers are indices. Otherwise all ends are labels, and the
 /// variables come in the order of their first use.
 #[derive(Default)]
 pub(super) struct Terms {
     terms: Vec<([u32; 2], f64)>,
-    names: HashMap<Label, u32>,
+    names: IndexSet<Label>,
     highest: Option<u32>,
 }
 
@@ -52,13 +53,10 @@ impl Terms {
             None if label.is_null() || label.is_boolean() => {
                 Err(format!("{label} is neither an index nor a label"))
             }
-            None => {
-                let next = self.names.len();
-                match *self.names.entry(label).or_insert(next as u32) {
-                    name if (name as usize) < MAX_VARIABLES => Ok(name | NAMED),
-                    _ => Err(ProblemError::TooManyVariables(next + 1).to_string()),
-                }
-            }
+            None => match self.names.insert_full(label).0 {
+                name @ ..MAX_VARIABLES => Ok(NAMED + name as u32),
+                name => Err(ProblemError::TooManyVariables(name + 1).to_string()),
+            },
         }
     }
 
@@ -67,13 +65,11 @@ impl Terms {
         vartype: Vartype,
         notes: &mut Vec<String>,
     ) -> Parsed<ProblemBuilder> {
-        if let (Some(_), Some((name, _))) =
-            (self.highest, self.names.iter().min_by_key(|name| name.1))
-        {
+        if let (Some(_), Some(name)) = (self.highest, self.names.first()) {
             let name = name.as_str().map_or_else(|| quote(&name.to_string()), quote);
             notes.push(format!("{name} is no index, so the numbers were taken as labels too"));
         }
-        let labels = (!self.names.is_empty()).then(|| self.number_by_first_use());
+        let labels = (!self.names.is_empty()).then(|| self.number_by_first_use()).transpose()?;
         let indexed = self.highest.map_or(0, |highest| highest as usize + 1);
         let mut builder = ProblemBuilder::new(vartype, labels.as_ref().map_or(indexed, Vec::len))?;
         for ([i, j], weight) in self.terms {
@@ -83,17 +79,14 @@ impl Terms {
         Ok(builder)
     }
 
-    fn number_by_first_use(&mut self) -> Vec<Label> {
-        let mut names: HashMap<_, _> =
-            self.names.drain().map(|(name, at)| (at | NAMED, name)).collect();
-        let mut indices = HashMap::new();
-        let mut labels = Vec::new();
+    fn number_by_first_use(&mut self) -> Parsed<Vec<Label>> {
+        let mut numbering = Numbering::default();
         for end in self.terms.iter_mut().flat_map(|(ends, _)| ends) {
-            *end = *indices.entry(*end).or_insert_with(|| {
-                labels.push(names.remove(end).unwrap_or_else(|| Label::from(*end)));
-                labels.len() as u32 - 1
-            });
+            *end = numbering.index(*end as usize)?;
         }
-        labels
+        // Names were listed by first use too, so they come up in order.
+        let mut names = std::mem::take(&mut self.names).into_iter();
+        let label = |end| if end < NAMED as usize { Some(Label::from(end)) } else { names.next() };
+        Ok(numbering.into_keys().into_iter().filter_map(label).collect())
     }
 }
