@@ -37,6 +37,7 @@ while [ $# -gt 0 ]; do
 done
 case $bits in 4 | 8 | 16) ;; *) fail 2 "--bits must be 4, 8 or 16, not '$bits'" ;; esac
 case $link in uart | pcie) ;; *) fail 2 "--link must be uart or pcie, not '$link'" ;; esac
+case $megahertz in *[!0-9]*) fail 2 "--clock-mhz must be a whole number, not '$megahertz'" ;; esac
 
 command -v vivado >/dev/null || fail 1 "vivado is not on the PATH. Install Vivado with a licence" \
     "for the XCVU9P (the free edition has none) and source its settings64.sh." \
@@ -53,7 +54,7 @@ nibble_hdl() {
 name=nibble-${bits}bit-$link
 mkdir -p -- "$out/build/$name"
 out=$(CDPATH='' cd -- "$out" && pwd)
-nibble_hdl emit --top "$link" --bits "$bits" --size "$size" --clock-mhz "$megahertz" \
+nibble_hdl emit --top "$link" --bits "$bits" --size "$size" --clock-hz "${megahertz}000000" \
     -o "$out/build/$name/top.v"
 
 cd "$out/build/$name"

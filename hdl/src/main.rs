@@ -1,5 +1,8 @@
 //! The `nibble-hdl` command.
 
+#[cfg(unix)]
+mod serve_command;
+
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -7,10 +10,11 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use nibble_hdl::board::{self, TopError};
 use nibble_hdl::{Core, simulator, verilog};
 use nibble_protocol::{CoreParams, ParamError, Width};
 
-/// The frequency that a bare core reports unless it is told another.
+/// The frequency that the core is designed for.
 const DEFAULT_CLOCK_HZ: u32 = 250_000_000;
 
 /// Nibble's gateware: write it as Verilog, or simulate it.
@@ -26,8 +30,16 @@ enum Action {
     /// Write a design as one Verilog file
     #[command(after_help = "Examples:
   nibble-hdl emit --bits 4 --size 1024 --top core -o core.v
-  nibble-hdl emit --bits 16 --size 256 --clock-hz 100000000 -o core.v")]
+  nibble-hdl emit --bits 16 --size 256 --clock-hz 100000000 -o core.v
+  nibble-hdl emit --bits 4 --size 1024 --top uart -o top.v")]
     Emit(Emit),
+    /// Run a virtual board, and print the path that a host opens
+    #[cfg(unix)]
+    #[command(after_help = "Examples:
+  nibble-hdl serve --bits 4 --size 32              # prints PATH
+  nibble anneal instance.json --device uart:PATH --reads 8 --steps 1000 --segments 4
+  nibble-hdl serve --bits 8 --size 64 --top pcie   # prints PREFIX, for --device pcie:PREFIX")]
+    Serve(serve_command::Serve),
     /// Simulate a core through one small batch, and write every signal as a VCD
     #[command(after_help = "Examples:
   nibble-hdl vcd --bits 4 --size 32 -o core.vcd
@@ -58,9 +70,9 @@ struct Emit {
     /// The top module
     #[arg(long, value_enum, default_value_t = Top::Core)]
     top: Top,
-    /// The frequency that the design is clocked at, which it reports to the host
-    #[arg(long, value_parser = value_parser!(u32).range(1..))]
-    clock_hz: Option<u32>,
+    /// The core's frequency, which it reports to the host and a board's MMCM is set to
+    #[arg(long, default_value_t = DEFAULT_CLOCK_HZ, value_parser = value_parser!(u32).range(1..))]
+    clock_hz: u32,
     /// The file to write
     #[arg(short, long, value_name = "FILE.v")]
     output: PathBuf,
@@ -70,6 +82,10 @@ struct Emit {
 enum Top {
     /// `nibble_core`: the annealer and its command engine, on two word streams
     Core,
+    /// `nibble_uart`: the core on a VCU118, behind its USB-UART bridge
+    Uart,
+    /// `nibble_pcie`: the core on a VCU118, behind XDMA
+    Pcie,
 }
 
 #[derive(Args)]
@@ -87,22 +103,24 @@ struct Vcd {
 fn main() -> ExitCode {
     let result = match Cli::parse().action {
         Action::Emit(options) => emit(&options),
+        #[cfg(unix)]
+        Action::Serve(options) => serve_command::serve(&options),
         Action::Vcd(options) => vcd(&options),
     };
     let Err(error) = result else { return ExitCode::SUCCESS };
     eprintln!("error: {error:#}");
-    ExitCode::from(if error.is::<ParamError>() { 2 } else { 1 })
+    let bad_clock = matches!(error.downcast_ref(), Some(TopError::Clock(_)));
+    ExitCode::from(if error.is::<ParamError>() || bad_clock { 2 } else { 1 })
 }
 
 fn emit(options: &Emit) -> Result<()> {
     let params = options.shape.params()?;
+    let text = match options.top {
+        Top::Core => verilog::emit(&mut Core::new(params, options.clock_hz), "nibble_core")?,
+        Top::Uart => board::emit(board::Top::Uart, params, options.clock_hz)?,
+        Top::Pcie => board::emit(board::Top::Pcie, params, options.clock_hz)?,
+    };
     write_atomically(&options.output, |out| {
-        let text = match options.top {
-            Top::Core => {
-                let clock_hz = options.clock_hz.unwrap_or(DEFAULT_CLOCK_HZ);
-                verilog::emit(&mut Core::new(params, clock_hz), "nibble_core")?
-            }
-        };
         let (version, lanes, bits) = (env!("CARGO_PKG_VERSION"), params.lanes(), params.width());
         writeln!(out, "// Written by nibble-hdl {version}: {lanes} lanes, {bits}-bit couplings.")?;
         Ok(out.write_all(text.as_bytes())?)

@@ -1,1 +1,78 @@
-//! The links and the board tops.
+//! The VCU118 designs: the core behind a UART, or behind PCIe.
+//!
+//! ```
+//! use nibble_hdl::board::{self, Top};
+//! use nibble_protocol::{CoreParams, Width};
+//!
+//! let verilog = board::emit(Top::Uart, CoreParams::new(Width::Four, 32)?, 250_000_000)?;
+//! assert!(verilog.contains("module nibble_uart"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod axis;
+mod chassis;
+mod crossing;
+mod leds;
+mod link;
+mod pcie_top;
+mod uart;
+mod uart_top;
+mod vendor;
+
+use nibble_protocol::{CoreParams, frame::BAUD};
+pub(crate) use pcie_top::PcieBoard;
+use pcie_top::PcieTop;
+#[cfg(test)]
+use rust_hdl::prelude::{Block, Clock, In, Signal};
+pub(crate) use uart_top::UartBoard;
+use uart_top::UartTop;
+use vendor::{Clocking, XDMA_OUTLINE};
+
+use crate::verilog::{self, EmitError};
+
+/// The link that a board design is built for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Top {
+    /// The module `nibble_uart`, for `uart:` and `usb:`.
+    Uart,
+    /// The module `nibble_pcie`, for `pcie:`.
+    Pcie,
+}
+
+/// Why a board design has no Verilog.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TopError {
+    /// A frequency, in hertz, that the board is not built for.
+    #[error("a board's clock must be a multiple of 5 MHz from 50 to 300 MHz, not {0} Hz")]
+    Clock(u32),
+    /// The design cannot be printed.
+    #[error(transparent)]
+    Emit(#[from] EmitError),
+}
+
+/// The Verilog of a whole board design, whose core runs at `clock_hz`.
+pub fn emit(top: Top, params: CoreParams, clock_hz: u32) -> Result<String, TopError> {
+    let clocking = Clocking::new(clock_hz).ok_or(TopError::Clock(clock_hz))?;
+    Ok(match top {
+        Top::Uart => {
+            let clocks_per_bit = ((clock_hz + BAUD / 2) / BAUD) as u16;
+            let board = UartBoard::new(params, clock_hz, clocks_per_bit);
+            verilog::emit(&mut UartTop::new(clocking, board), "nibble_uart")?
+        }
+        Top::Pcie => {
+            let board = PcieBoard::new(params, clock_hz);
+            verilog::emit(&mut PcieTop::new(clocking, board), "nibble_pcie")? + XDMA_OUTLINE
+        }
+    })
+}
+
+/// Takes a block through one rising edge of one of its clocks.
+#[cfg(test)]
+fn tick<B: Block>(block: &mut B, clock: fn(&mut B) -> &mut Signal<In, Clock>) {
+    for level in [false, true] {
+        clock(block).next = level.into();
+        crate::simulator::settle(block);
+    }
+}

@@ -1,1 +1,144 @@
-//! The virtual board.
+//! The virtual board: a board design's RTL in a simulator, with bytes going in and out.
+//!
+//! ```
+//! use nibble_hdl::board::Top;
+//! use nibble_hdl::serve::{Simulator, VirtualBoard};
+//! use nibble_protocol::frame::{Decoder, Frame, Kind};
+//! use nibble_protocol::{CoreParams, Width};
+//!
+//! let params = CoreParams::new(Width::Four, 32)?;
+//! let mut board = VirtualBoard::new(params, Top::Uart, &Simulator::RustHdl)?;
+//! let (mut request, mut answer) = (Vec::new(), Vec::new());
+//! Frame::new(Kind::Open, 7).encode(&mut request);
+//! board.send(&request);
+//! while !board.is_idle() {
+//!     board.step(&mut answer)?;
+//! }
+//!
+//! let mut decoder = Decoder::default();
+//! assert_eq!(answer.into_iter().find_map(|byte| decoder.push(byte)).unwrap()?.session, 7);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod dma;
+mod pins;
+mod serial;
+#[cfg(unix)]
+mod terminal;
+mod verilated;
+
+use std::collections::VecDeque;
+use std::io;
+use std::path::PathBuf;
+
+use nibble_protocol::CoreParams;
+use pins::{Design, Pins};
+#[cfg(unix)]
+pub use terminal::Terminal;
+use verilated::Verilated;
+
+use crate::board::{PcieBoard, Top, UartBoard};
+use crate::verilator::BuildError;
+use crate::verilog::EmitError;
+
+/// What the virtual board reports, as a real one does by default.
+const CLOCK_HZ: u32 = 250_000_000;
+/// Longer than the link ever takes to show on the pins that it has something to send.
+const QUIET_CLOCKS: usize = 512;
+
+/// What runs the RTL.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Simulator {
+    /// Verilator, which keeps the models that it has built in this folder.
+    Verilator(PathBuf),
+    /// rust-hdl's own simulator: much slower, but always there.
+    RustHdl,
+}
+
+/// Why a virtual board could not be started.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StartError {
+    /// The design cannot be printed.
+    #[error(transparent)]
+    Emit(#[from] EmitError),
+    /// Verilator failed.
+    #[error(transparent)]
+    Build(#[from] BuildError),
+    /// The model could not be stored or run.
+    #[error("cannot store or run Verilator's model")]
+    Io(#[from] io::Error),
+}
+
+/// What stands on the far side of a design's pins: the USB bridge, or XDMA.
+trait Peer: Send {
+    /// Runs about `clocks` clocks, taking from `inbound` and adding to `outbound`.
+    fn run(
+        &mut self,
+        pins: &mut dyn Pins,
+        clocks: usize,
+        inbound: &mut VecDeque<u8>,
+        outbound: &mut Vec<u8>,
+    ) -> io::Result<Stretch>;
+}
+
+/// What [`Peer::run`] did.
+struct Stretch {
+    clocks: usize,
+    /// Bytes moved, or the core worked.
+    active: bool,
+}
+
+/// A board whose clock runs only in [`Self::step`].
+pub struct VirtualBoard {
+    pins: Box<dyn Pins>,
+    peer: Box<dyn Peer>,
+    inbound: VecDeque<u8>,
+    quiet_clocks: usize,
+    clocks_per_step: usize,
+}
+
+impl VirtualBoard {
+    /// Builds the board, which takes Verilator some seconds the first time.
+    pub fn new(params: CoreParams, top: Top, simulator: &Simulator) -> Result<Self, StartError> {
+        let (pins, peer): (_, Box<dyn Peer>) = match top {
+            Top::Uart => {
+                let design = UartBoard::new(params, CLOCK_HZ, serial::CLOCKS_PER_BIT as u16);
+                (start(design, simulator)?, Box::new(serial::Bridge::new()))
+            }
+            Top::Pcie => {
+                let design = PcieBoard::new(params, CLOCK_HZ);
+                (start(design, simulator)?, Box::new(dma::Dma::default()))
+            }
+        };
+        // Long steps spare Verilator's pipe, and short ones keep the slower simulator responsive.
+        let clocks_per_step = if *simulator == Simulator::RustHdl { 32 } else { 256 };
+        Ok(Self { pins, peer, inbound: VecDeque::new(), quiet_clocks: 0, clocks_per_step })
+    }
+
+    /// Queues bytes from the host.
+    pub fn send(&mut self, bytes: &[u8]) {
+        self.inbound.extend(bytes);
+    }
+
+    /// Runs some clocks and returns how many. Appends the bytes for the host to `answer`.
+    pub fn step(&mut self, answer: &mut Vec<u8>) -> io::Result<usize> {
+        let Stretch { clocks, active } =
+            self.peer.run(self.pins.as_mut(), self.clocks_per_step, &mut self.inbound, answer)?;
+        self.quiet_clocks = if active { 0 } else { self.quiet_clocks.saturating_add(clocks) };
+        Ok(clocks)
+    }
+
+    /// Whether nothing more will happen until the host sends something.
+    pub fn is_idle(&self) -> bool {
+        self.inbound.is_empty() && self.quiet_clocks >= QUIET_CLOCKS
+    }
+}
+
+fn start(design: impl Design, simulator: &Simulator) -> Result<Box<dyn Pins>, StartError> {
+    Ok(match simulator {
+        Simulator::Verilator(cache) => Box::new(Verilated::start(design, cache)?),
+        Simulator::RustHdl => Box::new(design),
+    })
+}
