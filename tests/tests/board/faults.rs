@@ -1,200 +1,119 @@
-//! The host's driver against the UART top's RTL, over a faulty line and in simulated time.
+//! The host's driver against the board's RTL, over a faulty line.
 
-use std::collections::{BTreeMap, VecDeque};
-use std::io;
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
 
 use nibble::Monitor;
-use nibble::device::board::{Board, Transport};
 use nibble::device::{Device, DeviceError, Model};
 use nibble_hdl::board::Top;
 use nibble_hdl::serve::{Simulator, VirtualBoard};
-use nibble_protocol::{CoreParams, Counters, Couplings, Outcome, Run, Schedule, Weight, Width};
+use nibble_protocol::{
+    CoreParams, Counters, Couplings, Outcome, Run, SLOTS, Schedule, Weight, Width,
+};
 use nibble_tests::installed;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use crate::noise::{Mishap, Noise, Weather};
+use crate::line::Line;
+use crate::noise::{Mishap, Weather};
 
-/// Makes the virtual board's two clocks a bit about as fast as the real line.
-const CLOCK: Duration = Duration::from_nanos(540);
-/// No job here takes a second on a clean line.
-const HANG: Duration = Duration::from_secs(600);
-
-/// One direction of the line: bytes, each with the time from which it may arrive.
-struct Lane {
-    noise: Noise,
-    in_flight: VecDeque<(Instant, Vec<u8>)>,
+/// Each job has a random problem of its own, and one batch on it.
+#[derive(Clone, Copy)]
+struct Jobs {
+    count: u64,
+    variables: usize,
+    runs: usize,
 }
 
-impl Lane {
-    fn new(weather: Weather, seed: u64) -> Self {
-        Self { noise: Noise::new(weather, seed), in_flight: VecDeque::new() }
-    }
-
-    fn put(&mut self, bytes: &[u8], now: Instant) {
-        for &byte in bytes {
-            let (bytes, stall) = self.noise.pass(byte);
-            self.in_flight.push_back((now + stall, bytes));
-        }
-    }
-
-    fn take(&mut self, now: Instant) -> Vec<u8> {
-        let due = self.in_flight.iter().take_while(|(time, _)| *time <= now).count();
-        self.in_flight.drain(..due).flat_map(|(_, bytes)| bytes).collect()
-    }
-}
-
-struct World {
-    board: VirtualBoard,
-    to_board: Lane,
-    to_host: Lane,
-    now: Instant,
-    hung_at: Instant,
-}
-
-impl World {
-    fn step(&mut self) {
-        assert!(self.now < self.hung_at, "the host hangs");
-        self.board.send(&self.to_board.take(self.now));
-        if self.board.is_idle() {
-            self.now += Duration::from_micros(100);
-        } else {
-            let mut bytes = Vec::new();
-            self.now += CLOCK * self.board.step(&mut bytes).unwrap() as u32;
-            self.to_host.put(&bytes, self.now);
-        }
-    }
-}
-
-/// One board serves every host in turn, so each also meets what the last one left behind.
-#[derive(Clone)]
-struct Line(Arc<Mutex<World>>);
-
-impl Transport for Line {
-    fn send(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let world = &mut *self.0.lock().unwrap();
-        world.to_board.put(bytes, world.now);
-        Ok(bytes.len())
-    }
-
-    fn receive(&mut self, bytes: &mut Vec<u8>, timeout: Duration) -> io::Result<()> {
-        let world = &mut *self.0.lock().unwrap();
-        let end = world.now + timeout;
-        while bytes.is_empty() && world.now < end {
-            world.step();
-            bytes.extend(world.to_host.take(world.now));
-        }
-        Ok(())
-    }
-
-    fn bytes_per_second(&self) -> f64 {
-        92_160.0
-    }
-
-    fn now(&self) -> Instant {
-        self.0.lock().unwrap().now
-    }
-
-    fn pause(&mut self, duration: Duration) {
-        let world = &mut *self.0.lock().unwrap();
-        let end = world.now + duration;
-        while world.now < end {
-            world.step();
-        }
-    }
-}
+const SMALL: Jobs = Jobs { count: 500, variables: 8, runs: 2 };
 
 fn params() -> CoreParams {
     CoreParams::new(Width::Four, 32).unwrap()
 }
 
-/// Loads a random problem and runs one batch on it.
-fn job(
-    device: &mut dyn Device,
-    seed: u64,
-    size: usize,
-) -> Result<(Vec<Outcome>, Counters), DeviceError> {
-    let mut random = Random::seed_from_u64(seed);
-    let pairs = (0..size as u16).flat_map(|j| (0..j).map(move |i| (i, j)));
-    let weights = pairs.map(|(i, j)| Weight { i, j, value: random.random_range(-8..8) }).collect();
-    device.load(&Arc::new(Couplings { variables: size, zero_point: 3, weights }))?;
-    let run = |_| Run {
-        schedule: Schedule {
-            seed: random.random_range(1..999),
-            amplitude: 200,
-            tenure: 2,
-            ..Schedule::default()
-        },
-        state: (0..size).map(|_| random.random::<bool>()).collect(),
-        fields: (0..size).map(|_| random.random_range(-300..300)).collect(),
-    };
-    let runs: Vec<_> = (0..size / 4).map(run).collect();
-    let mut outcomes = vec![Outcome::default(); runs.len()];
-    let counters = device.run(&runs, 12, &mut outcomes)?;
-    Ok((outcomes, counters))
+impl Jobs {
+    fn run(
+        self,
+        device: &mut dyn Device,
+        seed: u64,
+    ) -> Result<(Vec<Outcome>, Counters), DeviceError> {
+        let (variables, mut random) = (self.variables, Random::seed_from_u64(seed));
+        let pairs = (0..variables as u16).flat_map(|j| (0..j).map(move |i| (i, j)));
+        let weights = pairs.map(|(i, j)| Weight { i, j, value: random.random_range(-8..8) });
+        device.load(&Arc::new(Couplings {
+            variables,
+            zero_point: 3,
+            weights: weights.collect(),
+        }))?;
+        let schedule = Schedule { amplitude: 200, tenure: 2, ..Schedule::default() };
+        let run = |_| Run {
+            schedule: Schedule { seed: random.random_range(1..999), ..schedule },
+            state: (0..variables).map(|_| random.random::<bool>()).collect(),
+            fields: (0..variables).map(|_| random.random_range(-300..300)).collect(),
+        };
+        let runs: Vec<_> = (0..self.runs).map(run).collect();
+        let mut outcomes = vec![Outcome::default(); runs.len()];
+        let counters = device.run(&runs, 12, &mut outcomes)?;
+        Ok((outcomes, counters))
+    }
+
+    /// Fails the test on any answer but the model's.
+    fn check(self, board: &mut dyn Device, seed: u64) -> Result<(), DeviceError> {
+        let mut model = Model::new(params(), &Monitor::default());
+        assert_eq!(self.run(board, seed)?, self.run(&mut model, seed).unwrap(), "job {seed}");
+        Ok(())
+    }
 }
 
-/// Runs `jobs` jobs, or a fiftieth of them without Verilator, and checks every answer against the
-/// model's. Returns the errors, and the fewest faults of any one kind in either direction.
-fn weather_out(weather: Weather, jobs: u64, size: usize) -> (Vec<String>, Option<usize>) {
-    let cache = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("nibble");
-    let quick = installed("verilator");
-    let (simulator, jobs) = if quick {
-        (Simulator::Verilator(cache), jobs)
+/// A line to a new board, and by how much its simulator makes a test cut its work down.
+fn line(top: Top, weather: Weather) -> (Line, u64) {
+    let cache = Path::new(env!("CARGO_TARGET_TMPDIR")).join("nibble");
+    let (simulator, cut) = if installed("verilator") {
+        (Simulator::Verilator(cache), 1)
     } else {
-        (Simulator::RustHdl, jobs.div_ceil(50))
+        (Simulator::RustHdl, 25)
     };
-    let board = VirtualBoard::new(params(), Top::Uart, &simulator).unwrap();
-    let (to_board, to_host, now) = (Lane::new(weather, 1), Lane::new(weather, 2), Instant::now());
-    let line = Line(Arc::new(Mutex::new(World { board, to_board, to_host, now, hung_at: now })));
-    let monitor = Monitor::default();
-    let mut errors = Vec::new();
-    for seed in 0..jobs {
-        let hung_at = line.now() + HANG;
-        line.0.lock().unwrap().hung_at = hung_at;
-        let board = Board::connect("line", Box::new(line.clone()), Some(Width::Four), &monitor);
-        match board.map_err(DeviceError::from).and_then(|mut board| job(&mut board, seed, size)) {
-            Ok(answer) => {
-                assert_eq!(answer, job(&mut Model::new(params(), &monitor), seed, size).unwrap());
-            }
-            Err(error) => errors.push(error.to_string()),
-        }
-    }
+    (Line::new(VirtualBoard::new(params(), top, &simulator).unwrap(), weather), cut)
+}
 
-    let world = line.0.lock().unwrap();
-    let mut counts = BTreeMap::new();
-    for (direction, lane) in [("to board", &world.to_board), ("to host", &world.to_host)] {
-        for kind in Mishap::ALL {
-            let count = lane.noise.mishaps.iter().filter(|&&mishap| mishap == kind).count();
-            counts.insert((direction, kind), count);
-        }
+/// Gives each job a new host, and returns the errors. Unless it is cut down, it must meet at least
+/// `fewest` faults of every kind in each direction.
+fn campaign(top: Top, weather: Weather, jobs: Jobs, fewest: usize) -> Vec<String> {
+    let (line, cut) = line(top, weather);
+    let count = jobs.count.div_ceil(cut);
+    let results = (0..count).map(|seed| jobs.check(&mut line.connect()?, seed));
+    let errors: Vec<_> = results.filter_map(Result::err).map(|error| error.to_string()).collect();
+
+    let mishaps = line.mishaps();
+    let (faults, failed) = (mishaps.each_ref().map(Vec::len), errors.len());
+    println!("{top:?}, {weather:?}: {count} jobs, {faults:?} faults out and back, {failed} errors");
+    for (direction, kind) in mishaps.iter().flat_map(|met| Mishap::ALL.map(|kind| (met, kind))) {
+        let met = direction.iter().filter(|&&mishap| mishap == kind).count();
+        assert!(cut > 1 || met >= fewest, "only {met} of {kind:?}");
     }
-    let (faults, failed) = (counts.values().sum::<usize>(), errors.len());
-    println!("{weather:?}: {jobs} runs, {faults} faults, {failed} errors, {:?}", world.now - now);
-    (errors, counts.into_values().min().filter(|_| quick))
+    errors
 }
 
 #[test]
 fn a_thousand_faults_each_way_change_no_answer() {
-    let (errors, fewest) = weather_out(Weather::single_bytes(1.0 / 200.0), 500, 8);
-    assert_eq!(errors, [""; 0]);
-    assert!(fewest.is_none_or(|faults| faults * Mishap::ALL.len() >= 1000));
+    for top in [Top::Uart, Top::Pcie] {
+        let fewest = 1000 / Mishap::ALL.len();
+        assert_eq!(campaign(top, Weather::single_bytes(1.0 / 200.0), SMALL, fewest), [""; 0]);
+    }
 }
 
 #[test]
-fn at_one_fault_in_2000_bytes_every_run_finishes() {
-    let (errors, fewest) = weather_out(Weather::single_bytes(1.0 / 2000.0), 100, 32);
-    assert_eq!(errors, [""; 0]);
-    assert_ne!(fewest, Some(0));
+fn at_one_fault_in_2000_bytes_every_job_finishes() {
+    let jobs = Jobs { count: 50, variables: 32, runs: SLOTS };
+    assert_eq!(campaign(Top::Uart, Weather::single_bytes(1.0 / 2000.0), jobs, 1), [""; 0]);
 }
 
 #[test]
 fn bursts_replays_and_long_stalls_end_in_the_answer_or_an_error() {
     let weather = Weather { rate: 1.0 / 300.0, burst: 150, longest_stall: Duration::from_secs(6) };
-    let (errors, fewest) = weather_out(weather, 150, 8);
-    assert!(fewest.is_none_or(|faults| faults > 0 && (1..120).contains(&errors.len())));
+    let errors = campaign(Top::Uart, weather, Jobs { count: 150, ..SMALL }, 20);
+    assert!(errors.len() < 75);
     let causes = ["no answer from the board", "keep arriving damaged", "taken over"];
     for error in errors {
         assert!(causes.iter().any(|cause| error.contains(cause)), "{error}");
@@ -203,8 +122,16 @@ fn bursts_replays_and_long_stalls_end_in_the_answer_or_an_error() {
 
 #[test]
 fn a_hopeless_line_ends_in_an_error() {
-    let (errors, _) = weather_out(Weather::single_bytes(0.2), 5, 8);
-    assert!(
-        !errors.is_empty() && errors.iter().all(|error| error.contains("keep arriving damaged"))
-    );
+    let errors = campaign(Top::Uart, Weather::single_bytes(0.2), Jobs { count: 5, ..SMALL }, 20);
+    assert!(!errors.is_empty());
+    assert!(errors.iter().all(|error| error.contains("keep arriving damaged")), "{errors:?}");
+}
+
+#[test]
+fn one_session_outlasts_the_frames_16_bit_counts() {
+    // Every run draws seven words from the board, and sends it more.
+    let jobs = Jobs { count: (1 << 16) / (7 * SLOTS as u64) + 5, variables: 2, runs: SLOTS };
+    let (line, cut) = line(Top::Pcie, Weather::single_bytes(1.0 / 20_000.0));
+    let mut board = line.connect().unwrap();
+    (0..jobs.count / cut).for_each(|seed| jobs.check(&mut board, seed).unwrap());
 }

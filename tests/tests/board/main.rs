@@ -5,6 +5,7 @@
 mod commands;
 mod faults;
 mod flow;
+mod line;
 mod noise;
 mod relay;
 mod rig;
