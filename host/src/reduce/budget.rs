@@ -63,6 +63,10 @@ impl<'a> Budget<'a> {
         self.left > work as u64 && !self.interrupted()
     }
 
+    pub fn has_deadline(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     /// Whether the deadline has passed or the monitor was stopped.
     pub fn interrupted(&self) -> bool {
         self.monitor.is_some_and(Monitor::stopped)

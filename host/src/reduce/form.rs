@@ -71,7 +71,6 @@ impl Form {
     /// The same objective over the variables that are not fixed, in their order.
     pub fn restricted(&self, fixed: &[Option<bool>]) -> Self {
         let value = |variable: usize| fixed[variable].map(|bit| f64::from(self.vartype.value(bit)));
-        let adjacency = self.terms.adjacency();
         let mut linear = Vec::new();
         let mut constants = vec![self.terms.offset()];
         let mut places = vec![0; fixed.len()];
@@ -83,8 +82,7 @@ impl Form {
             }
             places[variable] = linear.len() as u32;
             parts.clear();
-            parts.push(weight);
-            parts.extend(adjacency.links(variable).filter_map(|(j, w)| Some(w * value(j)?)));
+            parts.extend(self.folded_into(variable, fixed));
             linear.push(units::sum(parts.iter().copied()));
         }
         let mut couplings = Vec::new();
@@ -98,6 +96,24 @@ impl Form {
         }
         let offset = units::sum(constants.iter().copied());
         Self { terms: Qubo::from_parts(offset, linear, couplings), ..*self }
+    }
+
+    /// The most that an optimum can lose because the linear weights of `restricted` are rounded.
+    pub fn folding_error(&self, fixed: &[Option<bool>], restricted: &Self) -> f64 {
+        let free = (0..fixed.len()).filter(|&variable| fixed[variable].is_none());
+        let errors = free.zip(restricted.terms.linear()).map(|(variable, &rounded)| {
+            units::residue(self.folded_into(variable, fixed).chain([-rounded]))
+        });
+        errors.fold(0.0, units::add_up) * f64::from(1 - self.vartype.value(false))
+    }
+
+    /// The linear weight of `variable`, and what each fixed neighbour adds to it.
+    fn folded_into(&self, variable: usize, fixed: &[Option<bool>]) -> impl Iterator<Item = f64> {
+        let added = |(other, weight): (usize, f64)| {
+            Some(weight * f64::from(self.vartype.value(fixed[other]?)))
+        };
+        let links = self.terms.adjacency().links(variable);
+        std::iter::once(self.terms.linear()[variable]).chain(links.filter_map(added))
     }
 }
 

@@ -108,7 +108,8 @@ pub const MAX_EXACT_VARIABLES: usize = 26;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Bounds {
-    /// Roof duality below and local descent above, in polynomial time.
+    /// Roof duality below and local descent above, in polynomial time. Where every pair repels, a
+    /// bound for each number of set bits backs up roof duality.
     #[default]
     Roof,
     /// Enumeration. It solves the problem on the way, so it only shows what the method could do
@@ -151,7 +152,8 @@ pub struct ReduceOptions {
     pub width: Width,
     /// Seeds the descents and [`Policy::Random`].
     pub seed: u64,
-    /// When to return with the best matrix so far.
+    /// When to return with the best matrix so far. Without one, every policy but [`Policy::Bnb`]
+    /// has a fixed budget of work, worth about ten seconds.
     pub time_limit: Option<Duration>,
 }
 

@@ -6,7 +6,7 @@ use super::bounds::Ising;
 use super::budget::Budget;
 use super::form::Form;
 use super::grid::{has_outliers, shrink_outliers, toward_grid};
-use super::presolve::{Symmetry, presolve, tighten_penalties};
+use super::presolve::{Symmetry, is_beyond_flows, presolve, tighten_penalties};
 use super::range::Search;
 use super::{Bounds, ReduceOptions, Reduction};
 use crate::problem::Qubo;
@@ -43,7 +43,10 @@ pub(crate) fn prepare(qubo: Qubo, options: &PrepareOptions, monitor: &Monitor) -
     let mut fixed = vec![None; form.variables()];
     if options.presolve {
         let symmetry = if options.strict_bits { Symmetry::Always } else { Symmetry::IfFruitful };
-        fixed = presolve(&form, symmetry, options.seed, &mut budget);
+        let wasted =
+            budget.affords(Ising::WORK_PER_ENTRY * form.entries()) && is_beyond_flows(&form);
+        let budget = if wasted { &mut Budget::new(0) } else { &mut budget };
+        fixed = presolve(&form, symmetry, options.seed, budget).values;
         if fixed.iter().any(Option::is_some) {
             form = form.restricted(&fixed);
         }

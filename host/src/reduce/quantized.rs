@@ -5,6 +5,7 @@ use super::form::largest_magnitude;
 use super::grid::{Rounding, same_sole_optimum, toward_grid};
 use super::range::Search;
 use super::remainder::Remainder;
+use super::units::add_up;
 use super::{Measures, QuantizeOptions, ReduceError, ReduceOptions, Reduction, WORK};
 use crate::Monitor;
 use crate::problem::Problem;
@@ -93,8 +94,9 @@ fn round(
             Rounding::new(form, Search::new(&search, budget).run(form).moves(), width)
         }
     };
-    let certified = rounding.loss() == 0.0
+    let lossless = rounding.loss() == 0.0
         || same_sole_optimum(form, &rounding.integers, &mut budget.renewed(WORK / 2));
+    let loss_bound = add_up(if lossless { 0.0 } else { rounding.loss() }, remainder.doubt);
     let hold = largest_magnitude(rounding.integers.weights()).clamp(1.0, width.max_weight().into());
     let problem = remainder.restore(&rounding.integers, [hold, -hold])?.build();
     Ok(Quantized {
@@ -104,8 +106,8 @@ fn round(
         before,
         step: rounding.step,
         moves: rounding.moves.len(),
-        certified,
-        loss_bound: if certified { 0.0 } else { rounding.loss() },
+        certified: loss_bound == 0.0,
+        loss_bound,
         interrupted: budget.interrupted(),
     })
 }

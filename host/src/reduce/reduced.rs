@@ -17,6 +17,9 @@ pub struct Reduced {
     pub problem: Problem,
     /// The value that presolve gave each variable, if any.
     pub fixed: Vec<Option<bool>>,
+    /// No optimum of `problem` is worse than the input's by more than this. It is 0 unless presolve
+    /// had to round a sum of real weights, and always below a thousandth of the smallest weight.
+    pub loss_bound: f64,
     /// The input's measures.
     pub before: Measures,
     /// Those of `problem`. Its dynamic range is never the higher.
@@ -27,7 +30,7 @@ pub struct Reduced {
     pub visited: u64,
     /// Those of them at which its bound ended the search.
     pub pruned: u64,
-    /// Whether the time limit or the monitor cut the work short.
+    /// Whether the time limit, the monitor or the default budget cut the work short.
     pub interrupted: bool,
 }
 
@@ -60,20 +63,23 @@ pub fn reduce(
         Ok::<_, ReduceError>(Reduced {
             after: Measures::of(&problem),
             problem,
+            loss_bound: remainder.doubt,
             fixed: remainder.fixed,
             before,
             trace: outcome.trace(),
             visited: outcome.visited,
             pruned: outcome.pruned,
-            interrupted: budget.interrupted(),
+            interrupted: outcome.exhausted || budget.interrupted(),
         })
     };
     if options.presolve {
         let remainder = Remainder::presolved(problem, options.seed, &mut budget);
-        let reduced = attempt(remainder, &budget)?;
-        // Folding fixed variables in, or giving them a term of a new sign, can widen the range.
-        if reduced.after.dynamic_range <= before.dynamic_range {
-            return Ok(reduced);
+        if remainder.is_faithful() {
+            let reduced = attempt(remainder, &budget)?;
+            // Folding fixed variables in, or giving them a term of a new sign, can widen the range.
+            if reduced.after.dynamic_range <= before.dynamic_range {
+                return Ok(reduced);
+            }
         }
     }
     attempt(Remainder::whole(problem), &budget)

@@ -2,26 +2,57 @@
 
 use super::budget::Budget;
 use super::form::{Form, largest_magnitude};
-use super::presolve::{Symmetry, presolve};
+use super::presolve::{Fixing, Symmetry, presolve};
 use super::{ReduceError, units};
 use crate::problem::{Problem, ProblemBuilder};
+
+/// The share of the smallest weight that rounding may cost.
+const NEGLIGIBLE: f64 = 1.0 / 1024.0;
 
 /// A problem's free variables.
 pub(super) struct Remainder<'a> {
     problem: &'a Problem,
     pub fixed: Vec<Option<bool>>,
     pub form: Form,
+    /// The most that an optimum of `form` can lose in the problem, because floats are rounded.
+    pub doubt: f64,
 }
 
 impl<'a> Remainder<'a> {
     pub fn whole(problem: &'a Problem) -> Self {
-        Self { problem, fixed: vec![None; problem.variables()], form: Form::of(problem) }
+        Self {
+            problem,
+            fixed: vec![None; problem.variables()],
+            form: Form::of(problem),
+            doubt: 0.0,
+        }
     }
 
     pub fn presolved(problem: &'a Problem, seed: u64, budget: &mut Budget) -> Self {
-        let form = Form::of(problem);
-        let fixed = presolve(&form, Symmetry::Always, seed, budget);
-        Self { problem, form: form.restricted(&fixed), fixed }
+        let whole = Form::of(problem);
+        let Fixing { values: fixed, doubt } = presolve(&whole, Symmetry::Always, seed, budget);
+        let form = whole.restricted(&fixed);
+        let doubt = units::add_up(doubt, whole.folding_error(&fixed, &form));
+        Self { problem, fixed, form, doubt }
+    }
+
+    /// Whether the doubt is far below the problem's smallest weight. If not, a term that may decide
+    /// the answer has vanished beside a huge one.
+    pub fn is_faithful(&self) -> bool {
+        self.weights().all(|weight| weight == 0.0 || self.doubt <= NEGLIGIBLE * weight.abs())
+    }
+
+    fn weights(&self) -> impl Iterator<Item = f64> {
+        let couplings = self.problem.couplings().iter().map(|term| term.weight);
+        self.problem.linear().iter().copied().chain(couplings)
+    }
+
+    /// What holds fixed variables when no other weight is left: 1, unless that would drown the
+    /// optimum's value in the offset.
+    fn lone_weight(&self) -> f64 {
+        Some(largest_magnitude(self.weights()))
+            .filter(|&size| size > 0.0)
+            .map_or(1.0, |s| s.min(1.0))
     }
 
     /// `form`, which is over the free variables, over all of them. Each fixed one gets a lone
@@ -54,7 +85,7 @@ impl<'a> Remainder<'a> {
             let span = largest + outermost;
             let gap = span / form.dynamic_range().exp2();
             sign * match largest {
-                0.0 => 1.0,
+                0.0 => self.lone_weight(),
                 _ if outermost >= largest / 8.0 => outermost,
                 _ => outermost + gap.max(largest / 8.0),
             }

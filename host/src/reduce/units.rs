@@ -65,6 +65,27 @@ pub(super) fn sum(terms: impl Iterator<Item = f64> + Clone) -> f64 {
     whole + terms.map(|term| term - scale.weight(scale.units(term))).sum::<f64>()
 }
 
+/// A bound on the size of the sum of `terms`, which is 0 only if they cancel exactly.
+pub(super) fn residue(terms: impl Iterator<Item = f64>) -> f64 {
+    // Shewchuk's expansion: parts that share no bit, and that add up to the terms so far.
+    let mut parts: Vec<f64> = Vec::new();
+    for mut term in terms {
+        parts.retain_mut(|part| {
+            let total = term + *part;
+            let taken = total - term;
+            (term, *part) = (total, (term - (total - taken)) + (*part - taken));
+            *part != 0.0
+        });
+        parts.push(term);
+    }
+    parts.iter().map(|part| part.abs()).fold(0.0, add_up)
+}
+
+/// The sum of two bounds, never rounded down.
+pub(super) fn add_up(first: f64, second: f64) -> f64 {
+    if first == 0.0 || second == 0.0 { first + second } else { (first + second).next_up() }
+}
+
 /// The greatest common divisor, or 0 if all are zero.
 pub(super) fn common_divisor(values: impl Iterator<Item = i128>) -> i128 {
     values.fold(0, |mut divisor, value| {

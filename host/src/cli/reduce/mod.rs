@@ -59,7 +59,7 @@ struct Search {
     /// Seeds the descents and the random policy
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
-    /// Stop after this long, with the best matrix so far
+    /// Stop after this long, with the best matrix so far [default: about 10 s of work; none for bnb]
     #[arg(long, value_name = "SECONDS", value_parser = progress::parse_seconds)]
     time_limit: Option<Duration>,
 }
@@ -104,6 +104,17 @@ impl Search {
             "moves",
             format!("{moves} of at most {horizon}, by {policy} on {branch} entries"),
             json!({"moves": moves, "policy": policy.to_string(), "trace": reduced.trace}),
+        );
+        let loss = reduced.loss_bound;
+        summary.note(
+            "optimum",
+            match loss {
+                0.0 => "kept exactly".into(),
+                _ => {
+                    format!("kept to within {:.3e}, the rounding of presolve's sums", loss * 1.0005)
+                }
+            },
+            json!({"loss_bound": loss}),
         );
         if policy == Policy::Bnb {
             summary.note(

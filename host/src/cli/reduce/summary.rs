@@ -58,7 +58,7 @@ impl Summary {
     pub fn labelled(mut self, bounds: Bounds) -> Self {
         let text = match bounds {
             Bounds::Exact => "exact, by enumeration, which larger problems cannot have",
-            Bounds::Roof => "roof duality and local descent",
+            Bounds::Roof => "roof duality, counting and local descent",
         };
         self.note("bounds", text, json!({"bounds": bounds.to_string()}));
         self

@@ -35,9 +35,7 @@ impl Incumbent {
 
     /// Flips single variables while that lowers the energy.
     pub fn descend(model: &Ising, mut state: Vec<bool>, budget: &mut Budget) -> Self {
-        let local =
-            |i: usize| model.row(i).map(|(j, weight)| signed(weight, state[j])).sum::<i128>();
-        let mut fields: Vec<i128> = (0..state.len()).map(|i| model.fields[i] + local(i)).collect();
+        let mut fields: Vec<i128> = (0..state.len()).map(|i| model.field_at(i, &state)).collect();
         let mut work = model.size();
         while budget.spend(WORK_PER_LINK * work) {
             work = state.len();
@@ -66,7 +64,8 @@ impl Incumbent {
         self.keep_better(Self::descend(model, start, budget))
     }
 
-    fn keep_better(&mut self, other: Self) -> bool {
+    /// Takes `other` if it is better, and says so.
+    pub fn keep_better(&mut self, other: Self) -> bool {
         let better = other.energy < self.energy;
         if better {
             *self = other;

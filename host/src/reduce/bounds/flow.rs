@@ -75,7 +75,12 @@ impl Network {
 
     /// No state has a lower energy.
     pub fn bound(&self) -> i128 {
-        -self.capacity / 2 - self.surplus
+        self.ceiling() - self.surplus
+    }
+
+    /// No flow gives a higher bound: it is that of a flow which leaves no excess.
+    pub fn ceiling(&self) -> i128 {
+        -self.capacity / 2
     }
 
     /// Completes the flow, and says whether the budget sufficed.

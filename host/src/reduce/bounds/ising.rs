@@ -56,11 +56,6 @@ impl Graph {
         self.starts[variable] as usize..self.starts[variable + 1] as usize
     }
 
-    #[inline]
-    pub fn neighbour(&self, link: usize) -> usize {
-        self.ends[link] as usize / 2
-    }
-
     /// The link from `i` to `j`, which must be coupled.
     pub fn link(&self, i: usize, j: usize) -> usize {
         let links = self.links(i);
@@ -123,6 +118,17 @@ impl Ising {
         self.couplings[self.graph.links(variable)].iter().map(|coupling| coupling.abs()).sum()
     }
 
+    /// The most that holding `variable` can add to an energy, or to the roof dual.
+    pub fn sway(&self, variable: usize) -> i128 {
+        2 * (self.fields[variable].abs() + self.pull(variable))
+    }
+
+    /// The field of `variable` with what its neighbours add in `state`.
+    pub fn field_at(&self, variable: usize, state: &[bool]) -> i128 {
+        let added = self.row(variable).map(|(other, coupling)| signed(coupling, state[other]));
+        self.fields[variable] + added.sum::<i128>()
+    }
+
     pub fn energy(&self, state: &[bool]) -> i128 {
         let share = |i: usize| {
             let later = self.row(i).filter(|&(j, _)| j > i);
@@ -153,6 +159,6 @@ impl Ising {
 
 /// `weight` times the spin that `bit` stands for.
 #[inline]
-pub(super) fn signed(weight: i128, bit: bool) -> i128 {
+pub(in crate::reduce) fn signed(weight: i128, bit: bool) -> i128 {
     if bit { weight } else { -weight }
 }

@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 
+use super::counting::{Count, by_counting};
 use super::descent::Incumbent;
 use super::exact::best_below;
 use super::flow::Network;
@@ -34,6 +35,8 @@ pub(in crate::reduce) struct Prover {
     network: Network,
     /// Whether the flow is still a maximum one.
     settled: bool,
+    /// No flow gives a higher bound.
+    ceiling: i128,
     incumbent: Incumbent,
 }
 
@@ -43,13 +46,17 @@ impl Prover {
         let model = Ising::new(&form.terms, form.vartype, scale);
         budget.spend(Ising::WORK_PER_ENTRY / 4 * form.entries());
         let mut network = Network::new(&model);
-        let settled = network.maximize(budget);
         let mut incumbent = Incumbent::find(&model, seed, budget);
-        incumbent.improve(&model, &network.forced(), budget);
+        let sway = (0..model.variables()).map(|variable| model.sway(variable)).max().unwrap_or(0);
+        let settled = network.ceiling() + 2 * sway >= incumbent.energy && network.maximize(budget);
+        if settled {
+            incumbent.improve(&model, &network.forced(), budget);
+        }
         let linear = (0..form.variables() as u32).map(|variable| (variable, variable));
         let pairs = linear.chain(form.terms.couplings().iter().map(|c| (c.i, c.j))).collect();
         let (vartype, weights) = (form.vartype, form.weights().collect());
-        Self { vartype, bounds, pairs, weights, scale, model, network, settled, incumbent }
+        let ceiling = if settled { network.bound() } else { network.ceiling() };
+        Self { vartype, bounds, pairs, weights, scale, model, network, settled, ceiling, incumbent }
     }
 
     /// The weight of each entry.
@@ -92,6 +99,8 @@ impl Prover {
         let change = new - old;
         self.weights[entry] = weight;
         self.settled = false;
+        // A move changes one coupling and two fields at most.
+        self.ceiling = (self.ceiling + 3 * change.abs()).min(0);
         if i != j {
             let link = self.model.graph.link(i, j);
             self.model.couplings[link] = new;
@@ -187,8 +196,36 @@ impl Prover {
         enough: i128,
         budget: &mut Budget,
     ) -> Option<i128> {
-        if !self.settled {
-            self.settled = self.network.maximize(budget);
+        let useful = self.incumbent.energy.min(enough);
+        let count = by_counting(&self.model, conditions, useful, enough, budget);
+        let counted = count.and_then(|Count { bound, hint }| {
+            if bound.is_none() {
+                self.incumbent.keep_better(Incumbent::descend(&self.model, hint, budget));
+            }
+            bound
+        });
+        if counted == Some(enough) {
+            return counted;
+        }
+        let bound = self.searched_bound(conditions, enough, budget)?;
+        Some(counted.map_or(bound, |counted| counted.max(bound)))
+    }
+
+    /// [`Self::lower_bound`] by flows, and by enumeration if that was asked for.
+    fn searched_bound(
+        &mut self,
+        conditions: &[Literal],
+        enough: i128,
+        budget: &mut Budget,
+    ) -> Option<i128> {
+        // In a large frustrated problem, no two variables can close the gap between the bounds.
+        let sways = conditions.iter().map(|&(variable, _)| self.model.sway(variable));
+        let highest = self.ceiling + sways.sum::<i128>();
+        if self.bounds == Bounds::Roof && highest < self.incumbent.energy {
+            return Some(self.network.bound());
+        }
+        if !self.settled && self.network.maximize(budget) {
+            (self.settled, self.ceiling) = (true, self.network.bound());
         }
         if self.network.bound() >= enough {
             return Some(enough);

@@ -40,7 +40,7 @@ pub(in crate::reduce) fn toward_grid(
 pub(in crate::reduce) fn has_outliers(form: &Form) -> bool {
     let weights = form.terms.couplings().iter().map(|term| term.weight);
     let limit = largest_magnitude(weights.clone()) / WORTHWHILE;
-    (1..=weights.len() / 5).contains(&weights.filter(|weight| weight.abs() > limit).count())
+    (1..=weights.len() / 10).contains(&weights.filter(|weight| weight.abs() > limit).count())
 }
 
 /// `form` with its largest couplings several times smaller, if that can be proved safe.

@@ -58,6 +58,12 @@ pub(super) fn dominated(form: &Form) -> Vec<Option<bool>> {
     fixed
 }
 
+/// Whether some variable's own weight amounts to half of what its neighbours can do.
+pub(super) fn has_strong_field(form: &Form) -> bool {
+    let mut fields = (0..form.variables()).map(|variable| Field::of(form, variable));
+    fields.any(|Field { least, most }| 2.0 * (least + most).abs() > most - least)
+}
+
 /// Lowers penalties that are far larger than they need be, if that halves the largest coupling.
 ///
 /// Two bits are never both set in an optimum if their coupling outweighs all that setting one of

@@ -1,10 +1,12 @@
 //! Fixing variables whose value in an optimum can be proved.
 
 mod dominance;
+mod frustration;
 mod probing;
 mod symmetry;
 
 pub(super) use dominance::tighten_penalties;
+pub(super) use frustration::is_beyond_flows;
 pub(super) use probing::persistencies;
 
 use super::bounds::Ising;
@@ -31,41 +33,54 @@ pub(super) enum Symmetry {
     IfFruitful,
 }
 
+/// What presolve found.
+#[derive(Debug, Clone)]
+pub(super) struct Fixing {
+    pub values: Vec<Option<bool>>,
+    /// The best state with these values is at most this much worse than an optimum. It is 0 unless
+    /// a symmetry was broken that holds only up to the rounding of the weights.
+    pub doubt: f64,
+}
+
 /// Values that some optimum has: by dominance, and within the budget by symmetry, roof duality
 /// and probing.
-pub(super) fn presolve(
-    form: &Form,
-    symmetry: Symmetry,
-    seed: u64,
-    budget: &mut Budget,
-) -> Vec<Option<bool>> {
-    let mut fixed = dominance::dominated(form);
+pub(super) fn presolve(form: &Form, symmetry: Symmetry, seed: u64, budget: &mut Budget) -> Fixing {
+    let mut values = dominance::dominated(form);
     budget.spend(DOMINANCE_WORK_PER_ENTRY * form.entries());
-    if !fixed.contains(&None) || !budget.affords(Ising::WORK_PER_ENTRY * form.entries()) {
-        return fixed;
+    if !values.contains(&None) || !budget.affords(Ising::WORK_PER_ENTRY * form.entries()) {
+        return Fixing { values, doubt: 0.0 };
     }
-    let mut model = Ising::new(&form.terms, form.vartype, Scale::covering(form.weights()));
-    if fixed.iter().any(Option::is_some) {
-        model = model.restricted(&fixed);
+    let scale = Scale::covering(form.weights());
+    let mut model = Ising::new(&form.terms, form.vartype, scale);
+    if values.iter().any(Option::is_some) {
+        model = model.restricted(&values);
     }
     budget.spend(Ising::WORK_PER_ENTRY / 4 * form.entries());
     let groups = symmetry::symmetric_groups(&model, form.vartype);
-    let fields = model.fields.clone();
-    let mut found = vec![None; model.variables()];
-    if !groups.is_empty() {
-        groups.iter().for_each(|group| found[group[0]] = Some(false));
-        model = model.restricted(&found);
+    if groups.is_empty() {
+        merge(&mut values, &persistencies(model, Claim::SomeOptimum, seed, budget));
+        return Fixing { values, doubt: 0.0 };
     }
-    merge(&mut found, &persistencies(model, Claim::SomeOptimum, seed, budget));
+    let mut pinned_to = |bit: bool| {
+        let mut found = vec![None; model.variables()];
+        groups.iter().for_each(|group| found[group.pin()] = Some(bit));
+        let rest = model.restricted(&found);
+        merge(&mut found, &persistencies(rest, Claim::SomeOptimum, seed, budget));
+        found
+    };
+    let mut found = pinned_to(false);
+    let in_doubt = groups.iter().any(|group| group.trace > 0 && group.is_fixed(&found));
+    let other = (symmetry == Symmetry::Always && in_doubt).then(|| pinned_to(true));
+    let mut doubt = 0;
     for group in &groups {
-        symmetry::orient(group, &fields, &mut found);
-        let followers = group[1..].iter().filter(|&&variable| found[variable].is_some()).count();
-        if symmetry == Symmetry::IfFruitful && 10 * followers < group.len() - 1 {
-            group.iter().for_each(|&variable| found[variable] = None);
+        if symmetry == Symmetry::IfFruitful && !group.is_fruitful(&found) {
+            group.release(&mut found);
+        } else {
+            doubt += group.orient(&model, &mut found, other.as_deref());
         }
     }
-    merge(&mut fixed, &found);
-    fixed
+    merge(&mut values, &found);
+    Fixing { values, doubt: if doubt > 0 { scale.weight(doubt).next_up() } else { 0.0 } }
 }
 
 /// Enters into `fixed` what was `found` for its free variables.

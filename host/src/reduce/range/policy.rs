@@ -11,6 +11,16 @@ use crate::reduce::budget::Budget;
 use crate::reduce::form::Form;
 use crate::reduce::{Branch, Policy, ReduceOptions};
 
+/// The budget of a search that has no time limit, about ten seconds. Branch and bound has none.
+const SEARCH_WORK: u64 = 10_000_000_000;
+/// The choices that are followed between two looks at the budget.
+const BATCH: usize = 16;
+/// The least that a turn of the random policy costs.
+const TURN_WORK: usize = 1000;
+
+/// A rule that gives the next step.
+type Rule = fn(&mut State, &mut Budget) -> Option<Step>;
+
 /// A sequence of moves, and what it took to find.
 #[derive(Debug, Clone, Default)]
 pub(in crate::reduce) struct Outcome {
@@ -19,15 +29,18 @@ pub(in crate::reduce) struct Outcome {
     pub visited: u64,
     /// Those of them from which it went no further, because of the bound.
     pub pruned: u64,
+    work: u64,
+    /// Whether the budget ended the search.
+    pub exhausted: bool,
 }
 
 impl Outcome {
     /// Steps after the last gain would use up margins for nothing, and are left out.
-    fn ending_in(mut state: State) -> Self {
+    fn ending_in(mut state: State, work: u64) -> Self {
         let end = state.levels.ratio();
         let gains = state.steps.iter().position(|step| step.ratio == end);
         state.steps.truncate(gains.map_or(0, |last| last + 1));
-        Self { steps: state.steps, ..Self::default() }
+        Self { steps: state.steps, work, ..Self::default() }
     }
 
     fn ratio(&self) -> f64 {
@@ -37,8 +50,9 @@ impl Outcome {
     /// The earlier of the two wins a tie, so that threads cannot change the result.
     fn join(self, other: Self) -> Self {
         let (visited, pruned) = (self.visited + other.visited, self.pruned + other.pruned);
+        let work = self.work.saturating_add(other.work);
         let steps = if other.ratio() < self.ratio() { other.steps } else { self.steps };
-        Self { steps, visited, pruned }
+        Self { steps, visited, pruned, work, exhausted: false }
     }
 
     pub fn moves(&self) -> Vec<Move> {
@@ -51,7 +65,7 @@ impl Outcome {
     }
 }
 
-/// One run of a policy. It ends early only for the deadline or the monitor.
+/// One run of a policy.
 pub(in crate::reduce) struct Search<'a> {
     options: &'a ReduceOptions,
     budget: Budget<'a>,
@@ -59,7 +73,17 @@ pub(in crate::reduce) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(options: &'a ReduceOptions, budget: &Budget<'a>) -> Self {
-        Self { options, budget: budget.renewed(u64::MAX) }
+        let endless = budget.has_deadline() || options.policy == Policy::Bnb;
+        Self { options, budget: budget.renewed(if endless { u64::MAX } else { SEARCH_WORK }) }
+    }
+
+    /// The work that a copy of the search's budget has done.
+    fn used(&self, copy: &Budget) -> u64 {
+        self.budget.left() - copy.left()
+    }
+
+    fn is_over(&self, outcome: &Outcome) -> bool {
+        outcome.work >= self.budget.left() || self.budget.interrupted()
     }
 
     pub fn run(&self, form: &Form) -> Outcome {
@@ -79,6 +103,7 @@ impl<'a> Search<'a> {
         if outcome.ratio() >= start {
             outcome.steps.clear();
         }
+        outcome.exhausted = self.is_over(&outcome);
         outcome
     }
 
@@ -89,6 +114,7 @@ impl<'a> Search<'a> {
     /// Follows the base policy from `state` to the horizon.
     fn greedy(&self, mut state: State, reports: bool) -> Outcome {
         let mut budget = self.budget.clone();
+        budget.spend(state.copy_work());
         while !state.is_final()
             && let Some(step) = state.greedy_step(self.options.branch, &mut budget)
         {
@@ -97,41 +123,47 @@ impl<'a> Search<'a> {
                 self.report(state.steps.len(), step.ratio);
             }
         }
-        Outcome::ending_in(state)
+        Outcome::ending_in(state, self.used(&budget))
     }
 
     /// A turn whose entry cannot move is lost.
     fn random(&self, mut state: State) -> Outcome {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(self.options.seed);
         let mut budget = self.budget.clone();
-        for taken in (0..self.options.horizon).take_while(|_| !self.budget.interrupted()) {
+        for taken in 0..self.options.horizon {
+            if !budget.spend(TURN_WORK) {
+                break;
+            }
             if let Some(step) = state.random_step(self.options.branch, &mut random, &mut budget) {
                 state.apply(step);
             }
             self.report(taken, state.levels.ratio());
         }
-        Outcome::ending_in(state)
+        Outcome::ending_in(state, self.used(&budget))
     }
 
-    /// The best of the base policy, and of the base policy after any number of steps at the ends.
-    /// A cluster of outliers pays off only once all of it is gone, which no single step foresees.
-    fn best_opening(&self, mut state: State) -> Outcome {
-        let mut best = Outcome::default();
+    /// The best of `best`, and of the base policy after any number of steps by `rule`. A cluster of
+    /// outliers pays off only once all of it is gone, which no single step foresees.
+    fn best_opening(&self, mut best: Outcome, mut state: State, rule: Rule) -> Outcome {
         let mut budget = self.budget.clone();
-        loop {
+        while !self.is_over(&best)
+            && !state.is_final()
+            && let Some(step) = rule(&mut state, &mut budget)
+        {
+            state.apply(step);
             best = best.join(self.greedy(state.clone(), false));
             self.report(0, best.ratio().min(state.levels.ratio()));
-            match (!state.is_final()).then(|| state.outer_step(&mut budget)).flatten() {
-                Some(step) => state.apply(step),
-                None => return best,
-            }
         }
+        best
     }
 
     /// Rollout selection. The best complete sequence is kept and followed unless another first
     /// move beats it, so the result is never worse than the base policy's.
     fn rollout(&self, mut state: State) -> Outcome {
-        let mut best = self.best_opening(state.clone());
+        let mut best = self.greedy(state.clone(), false);
+        for rule in [State::outer_step, State::clearing_step] {
+            best = self.best_opening(best, state.clone(), rule);
+        }
         let mut budget = self.budget.clone();
         for taken in 0..self.options.horizon {
             self.report(taken, best.ratio().min(state.levels.ratio()));
@@ -139,7 +171,7 @@ impl<'a> Search<'a> {
             choices.retain(|choice| best.steps.get(taken) != Some(choice));
             best = self.best_of(best, &choices, |step| self.greedy(state.child(step), false));
             match best.steps.get(taken) {
-                Some(&step) if !self.budget.interrupted() => state.apply(step),
+                Some(&step) if !self.is_over(&best) => state.apply(step),
                 _ => break,
             }
         }
@@ -157,7 +189,7 @@ impl<'a> Search<'a> {
         best = self.best_of(best, &choices, |step| self.greedy(root.child(step), false));
         let done = std::sync::atomic::AtomicUsize::new(1);
         self.best_of(best.clone(), &choices, |step| {
-            let mut found = best.clone();
+            let mut found = Outcome { work: 0, ..best.clone() };
             self.explore(root.child(step), &mut found);
             let done = done.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
             self.budget.report(done as f64 / choices.len() as f64, found.ratio().log2());
@@ -198,11 +230,17 @@ impl<'a> Search<'a> {
     /// The best of `best` and of what `follow` makes of each choice, on all threads.
     fn best_of(
         &self,
-        best: Outcome,
+        mut best: Outcome,
         choices: &[Step],
         follow: impl Fn(Step) -> Outcome + Sync,
     ) -> Outcome {
-        let open = choices.par_iter().filter(|_| !self.budget.interrupted());
-        best.join(open.map(|&step| follow(step)).reduce(Outcome::default, Outcome::join))
+        for batch in choices.chunks(BATCH) {
+            if self.is_over(&best) {
+                break;
+            }
+            let found = batch.par_iter().map(|&step| follow(step));
+            best = best.join(found.reduce(Outcome::default, Outcome::join));
+        }
+        best
     }
 }

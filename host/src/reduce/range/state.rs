@@ -10,6 +10,11 @@ use crate::reduce::budget::Budget;
 
 /// How many values at each end [`Branch::Impact`] tries.
 const END_DEPTH: usize = 4;
+/// How many of the largest values a clearing step tries, and the share of one that it may leave.
+const CLEARING: (usize, f64) = (32, 1.0 / 16.0);
+/// The work to find an entry and to move it among the levels, and to copy a state, for each entry.
+const SCAN_WORK_PER_ENTRY: usize = 1;
+const COPY_WORK_PER_ENTRY: usize = 100;
 
 /// A move, and the matrix's ratio after it.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -56,6 +61,7 @@ impl State {
     /// The step of the first of `values` that has one.
     fn first_step(&mut self, values: &[f64], budget: &mut Budget) -> Option<Step> {
         values.iter().find_map(|&value| {
+            budget.spend(SCAN_WORK_PER_ENTRY * self.prover.weights().len());
             let holder = self.prover.weights().iter().position(|&weight| weight == value)?;
             self.propose(holder, budget)
         })
@@ -101,6 +107,22 @@ impl State {
         ends.into_iter()
             .flatten()
             .max_by(|a, b| a.change.from.abs().total_cmp(&b.change.from.abs()))
+    }
+
+    /// The step that all but removes the largest weight that allows it, or else the outer step.
+    /// Weights that balance an outlier are often free to go, and it can follow only once they have.
+    pub fn clearing_step(&mut self, budget: &mut Budget) -> Option<Step> {
+        let (depth, share) = CLEARING;
+        let ends = [false, true].map(|positive| self.levels.inward(positive).take(depth));
+        let mut values: Vec<f64> = ends.into_iter().flatten().collect();
+        values.sort_by(|a, b| b.abs().total_cmp(&a.abs()));
+        let least = share * values.first()?.abs();
+        let mut large = values.into_iter().take(depth).filter(|value| value.abs() > least * share);
+        let cleared = large.find_map(|value| {
+            let step = self.first_step(&[value], budget)?;
+            (step.change.to.abs() <= share * value.abs()).then_some(step)
+        });
+        cleared.or_else(|| self.outer_step(budget))
     }
 
     /// The step that lowers the range most. Where none lowers it, the one whose value has the fewest
@@ -186,6 +208,10 @@ impl State {
         self.levels.shift(step.change.from, step.change.to);
         self.prover.apply(step.change);
         self.steps.push(step);
+    }
+
+    pub fn copy_work(&self) -> usize {
+        COPY_WORK_PER_ENTRY * self.prover.weights().len()
     }
 
     /// This state after one more move.

@@ -4,11 +4,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::oracle::{keeps_optimum, optima, states};
 use super::samples::{self, binary};
 use crate::problem::Problem;
-use crate::reduce::bounds::{Ising, Network, Prover};
+use crate::reduce::bounds::{Ising, Network, Prover, by_counting};
 use crate::reduce::budget::Budget;
 use crate::reduce::form::Form;
 use crate::reduce::remainder::Remainder;
-use crate::reduce::units::{Scale, sum};
+use crate::reduce::units::{Scale, residue, sum};
 use crate::reduce::{Bounds, Measures, optimality_gap};
 
 fn unlimited() -> Budget<'static> {
@@ -30,6 +30,13 @@ fn sums_survive_cancellation() {
     assert_eq!(sum([1e12, 1e-3, -1e12].into_iter()), 1e-3);
     assert_eq!(sum([1e100, 1e-100, -1e100].into_iter()), 1e-100);
     assert_eq!(sum([5e-324, 5e-324].into_iter()), 1e-323);
+}
+
+#[test]
+fn a_residue_is_zero_only_for_terms_that_cancel_exactly() {
+    assert_eq!(residue([1e80, 0.1, 1e-80, -1e80, -1e-80, -0.1].into_iter()), 0.0);
+    assert_eq!(residue([1e80, 1.0, 1e-80, -1e80, -1.0].into_iter()), 1e-80);
+    assert_eq!(residue([0.1, 0.2, -0.3].into_iter()), 2f64.powi(-55));
 }
 
 #[test]
@@ -77,6 +84,22 @@ fn a_probe_equals_a_fresh_flow_and_leaves_no_trace() {
             assert_eq!(probe.bound, roof(&rest).bound() + constant);
         }
     }
+}
+
+#[test]
+fn counting_never_exceeds_the_best_state_and_mostly_beats_the_flow() {
+    let mut tighter = 0;
+    for (index, problem) in (0..600).map(samples::counted).enumerate() {
+        let model = model(&Form::of(&problem));
+        let conditions = &[(0, index % 2 == 0), (2, index % 7 < 4)][..index / 2 % 3];
+        let meets = |state: &Vec<bool>| conditions.iter().all(|&(i, bit)| state[i] == bit);
+        let best = states(model.variables()).filter(meets).map(|state| model.energy(&state)).min();
+        let count = by_counting(&model, conditions, i128::MIN, 1 << 123, &mut unlimited()).unwrap();
+        assert!(count.bound.is_some() && count.bound <= best && meets(&count.hint), "{problem:?}");
+        let flow = roof(&model).probe(&model, conditions, 1 << 123, &mut unlimited());
+        tighter += usize::from(count.bound > Some(flow.bound));
+    }
+    assert!(tighter > 300, "{tighter}");
 }
 
 #[test]

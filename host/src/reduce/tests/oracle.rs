@@ -59,6 +59,12 @@ pub fn keeps_optimum(original: &Problem, changed: &Problem) -> bool {
         .all(|state| allowed.binary_search_by(|a| a.iter().rev().cmp(state.iter().rev())).is_ok())
 }
 
+/// Whether no optimum of `changed` is worse in `original` than the best state by more than `loss`.
+pub fn loses_at_most(original: &Problem, changed: &Problem, loss: f64) -> bool {
+    let allowed = Exact::sum(terms(original, &optima(original)[0]).chain([loss]));
+    optima(changed).iter().all(|state| Exact::sum(terms(original, state)) <= allowed)
+}
+
 #[test]
 fn exact_sums_lose_nothing() {
     assert_eq!(Exact::sum([1e300, -5e-324, -1e300]), Exact::sum([-5e-324]));

@@ -1,4 +1,4 @@
-use super::oracle::{keeps_optimum, optima};
+use super::oracle::{keeps_optimum, loses_at_most, optima};
 use super::samples::{self, binary};
 use super::{reduced, without_presolve};
 use crate::generate::{binary_clustering, two_clusters};
@@ -35,11 +35,12 @@ fn no_policy_admits_a_false_optimum_or_raises_the_range() {
                 Branch::Impact
             },
             bounds: if index % 5 == 0 { Bounds::Exact } else { Bounds::Roof },
-            presolve: index % 7 < 2 && index < 1200,
+            presolve: index % 7 < 2,
             ..without_presolve(POLICIES[index % 4], 10)
         };
         let result = reduced(&problem, &options);
-        assert!(keeps_optimum(&problem, &result.problem), "{problem:?} {options:?}");
+        assert!(loses_at_most(&problem, &result.problem, result.loss_bound), "{problem:?}");
+        assert!(options.presolve || result.loss_bound == 0.0);
         assert!(result.after.dynamic_range <= result.before.dynamic_range);
         lowered += usize::from(result.after.dynamic_range < result.before.dynamic_range);
 

@@ -1,13 +1,16 @@
 use std::time::Instant;
 
-use super::oracle::{keeps_optimum, optima};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::oracle::{Exact, keeps_optimum, optima, states, terms};
 use super::samples::{self, binary, from_qubo};
 use crate::generate::{binary_clustering, two_clusters};
-use crate::problem::{Coupling, Problem, Qubo};
+use crate::problem::{Coupling, Problem, ProblemBuilder, Qubo, Vartype};
 use crate::reduce::bounds::Ising;
 use crate::reduce::budget::Budget;
 use crate::reduce::form::Form;
-use crate::reduce::presolve::{Claim, Symmetry, persistencies, presolve};
+use crate::reduce::presolve::{Claim, Fixing, Symmetry, is_beyond_flows, persistencies, presolve};
 use crate::reduce::units::Scale;
 use crate::reduce::{Policy, PrepareOptions, Reduction, prepare};
 use crate::{Monitor, Width};
@@ -26,7 +29,7 @@ fn agrees(fixed: &[Option<bool>], state: &[bool]) -> bool {
     fixed.iter().zip(state).all(|(fixed, bit)| fixed.is_none_or(|fixed| fixed == *bit))
 }
 
-fn presolved(problem: &Problem, work: u64) -> Vec<Option<bool>> {
+fn presolved(problem: &Problem, work: u64) -> Fixing {
     presolve(&Form::of(problem), Symmetry::Always, 0, &mut Budget::new(work))
 }
 
@@ -34,12 +37,17 @@ fn presolved(problem: &Problem, work: u64) -> Vec<Option<bool>> {
 fn some_optimum_has_the_fixed_values_whenever_the_budget_ends() {
     let (mut count, mut total) = (0, 0);
     for problem in samples::all(2000) {
-        let optima = optima(&problem);
+        let best = &optima(&problem)[0];
         for work in [0, 3_000, 10_000, 30_000, u64::MAX] {
-            let fixed = presolved(&problem, work);
-            assert!(optima.iter().any(|state| agrees(&fixed, state)), "{problem:?}");
+            let Fixing { values, doubt } = presolved(&problem, work);
+            let allowed = Exact::sum(terms(&problem, best).chain([doubt]));
+            let mut left = states(values.len()).filter(|state| agrees(&values, state));
+            assert!(
+                left.any(|state| Exact::sum(terms(&problem, &state)) <= allowed),
+                "{problem:?}"
+            );
         }
-        count += presolved(&problem, u64::MAX).iter().flatten().count();
+        count += presolved(&problem, u64::MAX).values.iter().flatten().count();
         total += problem.variables();
     }
     assert!(4 * count > 3 * total, "{count} of {total}");
@@ -59,8 +67,9 @@ fn every_optimum_has_the_forced_values() {
 fn clustering_is_solved_to_the_last_bit_of_its_rounded_symmetry() {
     for seed in 0..20 {
         let problem = binary_clustering(&two_clusters(10, seed).unwrap()).unwrap();
-        let state: Option<Vec<bool>> = presolved(&problem, u64::MAX).into_iter().collect();
-        assert!(optima(&problem).contains(&state.unwrap()));
+        let fixing = presolved(&problem, u64::MAX);
+        let state: Option<Vec<bool>> = fixing.values.into_iter().collect();
+        assert!(optima(&problem).contains(&state.unwrap()) && fixing.doubt == 0.0);
     }
 }
 
@@ -109,6 +118,22 @@ fn an_excessive_penalty_is_lowered_without_any_budget() {
     let options = PrepareOptions { work: 0, ..AMPLE };
     let reduced = prepare(triangle.to_qubo(), &options, &Monitor::default()).reduced.unwrap();
     assert!(reduced.couplings().iter().all(|term| term.weight == 6.0));
+}
+
+#[test]
+fn a_dense_spin_glass_is_beyond_flows_and_clustering_is_not() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let mut builder = ProblemBuilder::new(Vartype::Binary, 200).unwrap();
+    for (i, j) in (0..200).flat_map(|i| (i..200).map(move |j| (i, j))) {
+        builder.add(i, j, random.random_range(-1.0..1.0)).unwrap();
+    }
+    let glass = builder.build();
+    assert!(is_beyond_flows(&Form::of(&glass)));
+    assert!(presolved(&glass, u64::MAX).values.iter().all(Option::is_none));
+    for seed in 0..5 {
+        let clustering = binary_clustering(&two_clusters(200, seed).unwrap()).unwrap();
+        assert!(!is_beyond_flows(&Form::of(&clustering)));
+    }
 }
 
 /// A ring of ferromagnetic couplings with one field, which no single variable can settle.

@@ -1,9 +1,12 @@
-use super::oracle::{Exact, keeps_optimum, optima, terms};
+use super::oracle::{keeps_optimum, loses_at_most};
+use super::reduced;
 use super::samples::{self, binary, from_qubo};
 use crate::generate::{binary_clustering, two_clusters};
-use crate::problem::Problem;
+use crate::problem::{Problem, ProblemBuilder, Vartype};
 use crate::reduce::form::{Form, largest_magnitude};
-use crate::reduce::{Bounds, Policy, QuantizeOptions, Quantized, Reduction, certify, quantize};
+use crate::reduce::{
+    Bounds, Policy, QuantizeOptions, Quantized, ReduceOptions, Reduction, certify, quantize,
+};
 use crate::{Monitor, Width};
 
 fn quantized(problem: &Problem, options: &QuantizeOptions) -> Quantized {
@@ -19,21 +22,34 @@ fn integers_fit_and_neither_certificate_nor_loss_bound_is_ever_wrong() {
             width: [Width::Four, Width::Four, Width::Eight, Width::Sixteen][index % 4],
             reduction: reductions[index % 3],
             bounds: if index % 7 == 0 { Bounds::Exact } else { Bounds::Roof },
-            presolve: index % 5 == 0 && index < 2400,
+            presolve: index % 5 < 2,
             ..QuantizeOptions::default()
         };
         let result = quantized(&problem, &options);
         assert!(result.after.bit_width.is_some_and(|bits| bits <= options.width.bits()));
         assert_eq!(result.certified, result.loss_bound == 0.0);
-        let best = &optima(&problem)[0];
-        let allowed = Exact::sum(terms(&problem, best).chain([result.loss_bound]));
-        for state in optima(&result.problem) {
-            assert!(Exact::sum(terms(&problem, &state)) <= allowed, "{problem:?} {options:?}");
-        }
+        assert!(loses_at_most(&problem, &result.problem, result.loss_bound), "{problem:?}");
         certified += usize::from(result.certified);
         spoiled += usize::from(!keeps_optimum(&problem, &result.problem));
     }
     assert!(certified > 1500 && spoiled > 100, "{certified} certified, {spoiled} spoiled");
+}
+
+/// Folding the last variable in swallows the terms that tell the best cuts apart.
+#[test]
+fn a_term_that_presolve_rounds_away_voids_the_certificate() {
+    let big = 2f64.powi(60);
+    let mut builder = ProblemBuilder::new(Vartype::Binary, 10).unwrap();
+    for (i, j) in (0..9).flat_map(|i| (i..9).map(move |j| (i, j))) {
+        builder.add(i, j, if i == j { -8.0 * big } else { 2.0 * big }).unwrap();
+    }
+    builder.add(9, 9, -big).unwrap();
+    builder.add(0, 9, 1.0).unwrap();
+    builder.add(1, 9, -1.0).unwrap();
+    let problem = builder.build();
+    let result = quantized(&problem, &QuantizeOptions::default());
+    assert!(!keeps_optimum(&problem, &result.problem) && !result.certified);
+    assert!(keeps_optimum(&problem, &reduced(&problem, &ReduceOptions::default()).problem));
 }
 
 #[test]

@@ -23,8 +23,7 @@ pub fn from_qubo(qubo: &Qubo) -> Problem {
     builder.build()
 }
 
-/// Ties, integers, reals, wide ranges, penalties and cuts, at several overall scales. Folding
-/// fixed variables into the others' linear terms is exact or harmless in all of them.
+/// Ties, integers, reals, wide ranges, penalties and cuts, at several overall scales.
 pub fn ordinary(seed: u64) -> Problem {
     sample(seed, |random, kind, linear| {
         let small = f64::from(random.random_range(-3..=3));
@@ -48,6 +47,35 @@ pub fn extreme(seed: u64) -> Problem {
     })
 }
 
+/// Every pair repels: a penalty on the number of set bits, over integers or reals.
+pub fn counted(seed: u64) -> Problem {
+    let random = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+    let n = random.random_range(3..=9);
+    let (wanted, penalty) = (f64::from(random.random_range(0..6)), [3.0, 8.0][seed as usize % 2]);
+    let vartype = if seed.is_multiple_of(5) { Vartype::Spin } else { Vartype::Binary };
+    let mut builder = ProblemBuilder::new(vartype, n).unwrap();
+    for (i, j) in (0..n).flat_map(|i| (i..n).map(move |j| (i, j))) {
+        let cost: f64 = random.random_range(-3.0..3.0);
+        let cost = if seed.is_multiple_of(3) { cost.round() } else { cost };
+        builder.add(i, j, cost + penalty * if i == j { 1.0 - 2.0 * wanted } else { 2.0 }).unwrap();
+    }
+    builder.build()
+}
+
+/// A cut with real weights, over bits, whose flip symmetry holds only up to rounding.
+pub fn rounded_cut(seed: u64) -> Problem {
+    let random = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+    let n = random.random_range(2..=8);
+    let mut builder = ProblemBuilder::new(Vartype::Binary, n).unwrap();
+    for (i, j) in (0..n).flat_map(|i| (i + 1..n).map(move |j| (i, j))) {
+        let weight = f64::from(random.random_range(-2..=3)) / 10.0;
+        for (i, j, factor) in [(i, j, 2.0), (i, i, -1.0), (j, j, -1.0)] {
+            builder.add(i, j, factor * weight).unwrap();
+        }
+    }
+    builder.build()
+}
+
 fn sample(seed: u64, weight: impl Fn(&mut Xoshiro256PlusPlus, usize, bool) -> f64) -> Problem {
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
     let n = if seed.is_multiple_of(25) { 12 } else { random.random_range(0..=8) };
@@ -55,7 +83,7 @@ fn sample(seed: u64, weight: impl Fn(&mut Xoshiro256PlusPlus, usize, bool) -> f6
     let (kind, density) = (random.random_range(0..6), *[0.3, 0.6, 1.0].choose(random).unwrap());
     let scale = 2f64.powi(*[0, 0, 0, -40, -30, 30, 40].choose(random).unwrap());
     let fieldless = random.random_bool(0.2);
-    // Only sums of integers cancel exactly.
+    // Only sums of integers cancel exactly; for the rest, see `rounded_cut`.
     let cut = fieldless && vartype == Vartype::Binary && kind < 2;
     let mut builder = ProblemBuilder::new(vartype, n).unwrap();
     for i in 0..n {
@@ -78,7 +106,9 @@ fn sample(seed: u64, weight: impl Fn(&mut Xoshiro256PlusPlus, usize, bool) -> f6
     })
 }
 
-/// `count` ordinary problems and a quarter as many extreme ones.
+/// `count` ordinary problems and a quarter as many of each other kind.
 pub fn all(count: u64) -> impl Iterator<Item = Problem> {
-    (0..count).map(ordinary).chain((0..count / 4).map(extreme))
+    (0..count).map(ordinary).chain(
+        (0..count / 4).flat_map(|seed| [extreme, counted, rounded_cut].map(|kind| kind(seed))),
+    )
 }
