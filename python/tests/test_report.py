@@ -65,7 +65,7 @@ def inspect(command, tmp_path):
         dom = subprocess.run(browser, capture_output=True, check=True, timeout=180).stdout.decode()
         page = json.loads(html.unescape(re.search("<pre>(.*?)</pre>", dom, re.S)[1]))
         assert page["heading"] == str(source)
-        assert float(page["energy"]) == json.loads(printed.stdout)["energy"]
+        assert float(page["energy"]) == pytest.approx(json.loads(printed.stdout)["energy"], 1e-12)
         assert list(page["marks"]) == SECTIONS
         assert (page["active"], page["cutOff"], page["overflow"]) == (0, [], 0)
         return page

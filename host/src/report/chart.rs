@@ -49,6 +49,14 @@ impl Axis {
         axis
     }
 
+    fn cut_at(mut self, high: f64) -> Self {
+        if high > self.low {
+            self.ticks.retain(|tick| tick.0 <= high);
+            self.high = high;
+        }
+        self
+    }
+
     fn share(&self, value: f64) -> f64 {
         (value - self.low) / (self.high - self.low)
     }
@@ -133,7 +141,8 @@ pub(super) fn histogram(
 /// A value that changes at each of `points` and lasts until `end`.
 pub(super) fn steps(points: &[(f64, f64)], end: f64, x_title: &str) -> String {
     let (low, high) = extent(points.iter().map(|point| point.1)).unwrap_or_default();
-    let frame = Frame::new(Axis::linear(0.0, end, 0.0), Axis::linear(low, high, 0.0), 960.0);
+    let frame =
+        Frame::new(Axis::linear(0.0, end, 0.0).cut_at(end), Axis::linear(low, high, 0.0), 960.0);
     let across = |x| frame.across(frame.x.share(x));
     let mut places: Vec<_> =
         points.iter().map(|&(x, y)| (across(x).round(), frame.down(y).round())).collect();

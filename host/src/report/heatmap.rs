@@ -7,10 +7,12 @@ use super::html::{count, figure, rounded};
 const CELLS: usize = 100;
 const SHADES: usize = 8;
 
-/// Each cell shows the largest weight of its block, shaded on a logarithmic scale.
+/// Each cell shows the largest weight of its block, shaded on a logarithmic scale between the
+/// `powers` of ten.
 pub(super) fn heatmap(
     title: &str,
     variables: usize,
+    powers: (f64, f64),
     entries: impl Iterator<Item = (usize, usize, f64)>,
 ) -> String {
     let block = variables.div_ceil(CELLS).max(1);
@@ -23,12 +25,12 @@ pub(super) fn heatmap(
         }
     }
     let filled = || cells.iter().enumerate().filter(|&(_, &weight)| weight != 0.0);
-    let (least, most) = extent(filled().map(|(_, weight)| weight.abs())).unwrap_or_default();
+    let (_, most) = extent(filled().map(|(_, weight)| weight.abs())).unwrap_or_default();
     // At least one decade, so that nearly equal weights look nearly equal.
-    let decades = (most.log10() - least.log10()).max(1.0);
+    let decades = (powers.1 - powers.0).max(1.0);
     let mut paths = vec![String::new(); 2 * SHADES];
     for (cell, weight) in filled() {
-        let faded = ((most.log10() - weight.abs().log10()) / decades * SHADES as f64) as usize;
+        let faded = ((powers.1 - weight.abs().log10()) / decades * SHADES as f64) as usize;
         let path = &mut paths[2 * faded.min(SHADES - 1) + usize::from(*weight > 0.0)];
         *path += &format!("M{} {}h1v1h-1z", cell % side, cell / side);
     }

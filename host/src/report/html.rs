@@ -27,7 +27,7 @@ pub(super) fn count(number: impl ToString) -> String {
 }
 
 /// The shortest text that reads back as `number`.
-pub(super) fn exact(number: f64) -> String {
+fn exact(number: f64) -> String {
     let text = format!("{:?}", number + 0.0);
     text.strip_suffix(".0").unwrap_or(&text).into()
 }
@@ -35,6 +35,11 @@ pub(super) fn exact(number: f64) -> String {
 /// `number` to so many significant digits.
 pub(super) fn rounded(number: f64, digits: usize) -> String {
     exact(format!("{number:.*e}", digits - 1).parse().unwrap_or(number))
+}
+
+/// An energy, without the last digits of a fraction, which are rounding error.
+pub(super) fn objective(value: f64) -> String {
+    if value.fract() == 0.0 { exact(value) } else { rounded(value, 13) }
 }
 
 pub(super) fn percent(part: f64, whole: f64) -> String {
@@ -86,5 +91,6 @@ mod tests {
         assert_eq!([0, 999, 1000, 1234567].map(count), ["0", "999", "1,000", "1,234,567"]);
         assert_eq!([-0.0, 100.0, 0.5, 1e-20].map(exact), ["0", "100", "0.5", "1e-20"]);
         assert_eq!(rounded(0.1 + 0.2, 3), "0.3");
+        assert_eq!([0.1 + 0.2, 1e14 + 1.0].map(objective), ["0.3", "100000000000001"]);
     }
 }

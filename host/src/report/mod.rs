@@ -6,7 +6,7 @@ mod html;
 mod run;
 mod weights;
 
-use html::{count, escape, exact};
+use html::{count, escape, objective};
 
 use crate::problem::{Problem, Sense, Vartype};
 use crate::solve::{AnnealOptions, Solution};
@@ -77,8 +77,8 @@ fn tiles(problem: &Problem, solution: &Solution) -> String {
         false => format!("in {} of {} samples", reads(true), reads(false)),
     };
     let (certified, meaning) = match solution.certified {
-        true => ("Yes", "every optimum after rounding is a true one"),
-        false => ("No", "the optima after rounding may differ"),
+        true => ("Yes", "rounding admits no false optimum"),
+        false => ("No", "rounding may move the optima"),
     };
     let terms = format!(
         "{} coupled pairs, {} fixed",
@@ -86,12 +86,12 @@ fn tiles(problem: &Problem, solution: &Solution) -> String {
         count(solution.fixed)
     );
     [
-        ("Best energy", exact(best), found),
+        ("Best energy", objective(best), found),
         ("Variables", count(problem.variables()), terms),
         (
             "Dynamic range",
             format!("{:.1} &rarr; {:.1}", range.before, range.after),
-            "bits, by presolve and reduction".into(),
+            "bits, before and after".into(),
         ),
         ("Certified", certified.into(), meaning.into()),
     ]

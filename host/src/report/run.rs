@@ -1,7 +1,7 @@
 //! The sections about the search and its answers.
 
 use super::chart::steps;
-use super::html::{count, duration, escape, exact, facts, paragraph, percent, rounded, row};
+use super::html::{count, duration, escape, facts, objective, paragraph, percent, rounded, row};
 use crate::device::DeviceSpec;
 use crate::problem::{Label, Problem};
 use crate::solve::{AnnealOptions, Sample, Seconds, Solution};
@@ -32,7 +32,7 @@ pub(super) fn samples(problem: &Problem, solution: &Solution) -> String {
         let differing = sample.state.iter().zip(&best.state).filter(|(a, b)| a != b).count();
         format!(
             "<tr><td>{}</td><td>{}</td><td>{}</td><td>{}</td><td class=\"strip\">{}</td></tr>\n",
-            exact(sample.energy),
+            objective(sample.energy),
             rounded((sample.energy - best.energy).abs(), 4),
             count(sample.count),
             count(differing),

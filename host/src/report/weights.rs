@@ -6,6 +6,8 @@ use super::html::{count, facts, figure, paragraph, percent, rounded, row};
 use crate::problem::{Coupling, Problem, Qubo};
 use crate::solve::{AnnealOptions, Matrices, Solution};
 
+const SHADED_DECADES: f64 = 4.0;
+
 /// Linear and quadratic weights.
 #[derive(Clone, Copy)]
 struct Weights<'a>(&'a [f64], &'a [Coupling]);
@@ -23,10 +25,6 @@ impl<'a> Weights<'a> {
 
     fn magnitudes(self) -> impl Iterator<Item = f64> + 'a {
         self.entries().map(|entry| entry.2.abs().log10())
-    }
-
-    fn heatmap(self, title: &str) -> String {
-        heatmap(title, self.0.len(), self.entries())
     }
 }
 
@@ -68,14 +66,22 @@ pub(super) fn matrices(problem: &Problem, matrices: Option<&Matrices>) -> String
     if problem.variables() == 0 {
         return paragraph("The problem has no variables.");
     }
-    let mut maps = vec![Weights(problem.linear(), problem.couplings()).heatmap("Input")];
+    let mut stages = vec![("Input", Weights(problem.linear(), problem.couplings()))];
     if let Ok(matrices) = annealed(matrices) {
-        maps.push(Weights::of(&matrices.reduced).heatmap("Reduced"));
-        maps.push(Weights::of(&matrices.rounded).heatmap("Rounded"));
+        stages.push(("Reduced", Weights::of(&matrices.reduced)));
+        stages.push(("Rounded", Weights::of(&matrices.rounded)));
     }
+    let (low, high) =
+        extent(stages.iter().flat_map(|(_, weights)| weights.magnitudes())).unwrap_or_default();
+    // A lone tiny weight would otherwise give all the others one shade.
+    let powers = (low.max(high - SHADED_DECADES), high);
+    let draw = |&(title, weights): &(&str, Weights)| {
+        heatmap(title, weights.0.len(), powers, weights.entries())
+    };
+    let maps: Vec<String> = stages.iter().map(draw).collect();
     paragraph(
         "<i class=\"blue\"></i>Negative and <i class=\"orange\"></i>positive weights, shaded by \
-         magnitude on a logarithmic scale. In a large matrix a cell shows the largest of its block. \
+         magnitude on one logarithmic scale. In a large matrix a cell shows the largest of its block. \
          After the input come the free variables alone, as 0 or 1 and to be minimised.",
     ) + &row(&maps)
 }
