@@ -16,11 +16,14 @@ def check_integer(name: str, value: object, lowest: int, highest: int = 2**32 - 
         raise ValueError(f"{name} must be from {lowest} to {highest}, not {value}")
 
 
-def check_time_limit(seconds: object) -> None:
+def check_number(name: str, value: object) -> None:
+    """Passes None, which stands for the default."""
+    if value is not None and not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+
+
+def check_time_limit(seconds: float | None) -> None:
     """Passes None, which stands for no limit."""
-    if seconds is None:
-        return
-    if not isinstance(seconds, numbers.Real):
-        raise TypeError(f"time_limit must be a number of seconds, not {seconds!r}")
-    if not 0 < float(seconds) <= 1e9:
+    check_number("time_limit", seconds)
+    if seconds is not None and not 0 < seconds <= 1e9:
         raise ValueError(f"time_limit must be above 0 and up to 1e9 seconds, not {seconds}")

@@ -14,7 +14,7 @@ import numpy as np
 from dimod.core.sampler import Sampler
 
 from . import _native
-from ._checks import SEEDS, check_integer, check_time_limit
+from ._checks import SEEDS, check_integer, check_number, check_time_limit
 from ._tasks import Settings, split, spread
 from ._terms import Terms
 
@@ -131,6 +131,7 @@ class NibbleSampler(Sampler):
         check_integer("num_threads", num_threads, 1)
         check_integer("num_steps", num_steps, 1, 2**63)
         check_integer("num_segments", num_segments, 1)
+        check_number("target", target)
         check_time_limit(time_limit)
 
         starts = [] if initial_states is None else _pack_states(initial_states, bqm)

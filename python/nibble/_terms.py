@@ -24,6 +24,8 @@ class Terms(NamedTuple):
     @classmethod
     def of_model(cls, bqm: dimod.BinaryQuadraticModel) -> "Terms":
         """Numbers the variables in the model's own order."""
+        if not isinstance(bqm, dimod.BinaryQuadraticModel):
+            raise TypeError(f"expected a dimod.BinaryQuadraticModel, not {type(bqm).__name__}")
         linear, quadratic, offset = bqm.to_numpy_vectors(list(bqm.variables))[:3]
         return cls(bqm.vartype is dimod.SPIN, float(offset), *_pack(linear, *quadratic))
 

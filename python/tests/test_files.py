@@ -57,6 +57,27 @@ def test_dimod_loads_reduced_and_quantized_models(command, glass, tmp_path, vart
     assert optimum.energy == pytest.approx(best)
 
 
+def test_a_maximised_cut_keeps_its_energies(command, tmp_path):
+    edges = {(0, 1): 1.5, (1, 2): -4, (0, 2): 2, (2, 3): 0.25}
+    source = tmp_path / "graph.rudy"
+    source.write_text("4 4\n" + "".join(f"{i + 1} {j + 1} {w}\n" for (i, j), w in edges.items()))
+    command("convert", source, "-o", tmp_path / "model.json")
+    command("anneal", source, "-o", tmp_path / "samples.json")
+    cuts = dimod.ExactSolver().sample(load(tmp_path / "model.json"))
+    samples = dimod.SampleSet.from_serializable(json.loads((tmp_path / "samples.json").read_text()))
+    for state, energy in [*cuts.data(["sample", "energy"]), *samples.data(["sample", "energy"])]:
+        assert energy == sum(w for (i, j), w in edges.items() if state[i] != state[j])
+    assert samples.record.energy[0] == cuts.record.energy.max()
+
+
+@pytest.mark.parametrize("family", ["subsum", "binclus", "vecquant"])
+def test_dimod_loads_generated_models(command, tmp_path, family):
+    command("generate", family, "-n", 10, "-o", tmp_path / "model.json")
+    best = json.loads(command("anneal", tmp_path / "model.json", "--json").stdout)
+    state = dict(zip(best["variables"], best["state"], strict=True))
+    assert load(tmp_path / "model.json").energy(state) == pytest.approx(best["energy"])
+
+
 @pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_dimods_binary_files_are_read(command, glass, tmp_path, version, dtype):

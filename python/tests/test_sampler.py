@@ -78,6 +78,7 @@ def test_a_target_ends_a_timed_run(glass):
         ({"num_reads": 1.5}, TypeError, "num_reads"),
         ({"seed": -1}, ValueError, "seed"),
         ({"time_limit": float("nan")}, ValueError, "time_limit"),
+        ({"target": "low"}, TypeError, "target must"),
         ({"device": "abacus"}, ValueError, "abacus"),
         ({"reduce": "harder"}, ValueError, "harder"),
         ({"initial_states": {"b": 1}}, ValueError, "variables"),
@@ -92,6 +93,8 @@ def test_bad_arguments_are_named(settings, error, word):
 def test_other_mistakes_are_reported(tmp_path):
     with pytest.raises(ValueError, match="finite"):
         NibbleSampler().sample_ising({"a": float("inf")}, {})
+    with pytest.raises(TypeError, match="not dict"):
+        NibbleSampler().sample({(0, 1): 1})
     with pytest.raises(OSError, match="no-port"):
         NibbleSampler(device=f"uart:{tmp_path}/no-port").sample_ising({"a": 1}, {})
     with pytest.warns(dimod.exceptions.SamplerUnknownArgWarning):
@@ -109,15 +112,23 @@ def test_other_threads_run_meanwhile(glass):
     assert turns > 20
 
 
-@pytest.mark.parametrize("device", ["model", ["model", "model"]])
-def test_ctrl_c_stops_it(device):
+@pytest.mark.parametrize(
+    "call",
+    [
+        "sampler.sample(bqm, time_limit=3600)",
+        "sampler.sample(bqm, time_limit=3600, device=['model', 'model'])",
+        "nibble.reduce_dynamic_range(bqm, policy='bnb', branch='all', depth=50)",
+    ],
+)
+def test_ctrl_c_stops_it(call):
     script = f"""
 import dimod, nibble, signal
 signal.signal(signal.SIGINT, signal.default_int_handler)
-sampler, bqm = nibble.NibbleSampler(), dimod.generators.ran_r(1, 80, seed=1)
+sampler = nibble.NibbleSampler()
+bqm = dimod.generators.gnp_random_bqm(80, 1, "SPIN", random_state=1)
 try:
     print("started", flush=True)
-    sampler.sample(bqm, time_limit=3600, device={device!r})
+    {call}
 except KeyboardInterrupt:
     print("interrupted")
 """
