@@ -97,6 +97,8 @@ def oversized(folder: Path) -> Iterator[tuple[str, Path]]:
     yield "A file of 521 MiB", text
     (folder / "a.gz").write_bytes(gzip.compress(b" " * (1 << 20)) * 4096)
     yield "gzip that holds 4 GiB", folder / "a.gz"
+    (folder / "a.gz").write_bytes(gzip.compress(b"w" * (1 << 20)) * 250)
+    yield "gzip that holds one word of 250 MiB", folder / "a.gz"
     yield "One label too many, in json", write(text, term_list((f'"x{k}"', 0) for k in numbers))
     yield "One label too many, in coo", write(folder / "a.coo", (f"{k} 0 1\n" for k in numbers))
     terms = chain(['{"terms": ['], past_max_terms("[0,1,1],"))

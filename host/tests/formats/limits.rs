@@ -57,6 +57,18 @@ fn overlong_lists_are_refused_before_they_are_parsed() {
 }
 
 #[test]
+fn a_giant_word_is_refused_before_it_is_copied() {
+    let word = "w".repeat(4 << 20);
+    for name in ["a", "a.csv", "a.rudy"] {
+        assert_refused(name, format!("1 1\n1 1 {word}\n"), &["line 2", "limit of 4 MiB"]);
+    }
+    assert_refused("a.csv", format!("1,\"{}\"", "w\n".repeat(3 << 20)), &["limit of 4 MiB"]);
+    let labelled = |label: &str| format!(r#"{{"terms": [["\\", "{label}", 1]]}}"#);
+    assert_refused("a.json", labelled(&format!("{word}\\\"")), &["line 1", "limit of 4 MiB"]);
+    assert_eq!(read("a.json", labelled(&word)).variables(), 2);
+}
+
+#[test]
 fn a_large_sparse_problem_is_read() {
     let mut terms = String::new();
     for term in 0..1_000_000 {

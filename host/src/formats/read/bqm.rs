@@ -1,10 +1,11 @@
 //! dimod's binary model file, versions 1 and 2.
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
 use super::bytes::Bytes;
 use super::error::{Parsed, quote};
-use super::{coo, json};
+use super::{coo, json, lengths};
 use crate::problem::{MAX_TERMS, Problem, ProblemBuilder, ProblemError};
 
 pub(crate) const MAGIC: &[u8] = b"DIMODBQM";
@@ -20,14 +21,21 @@ struct Header {
     variables: json::Labels,
 }
 
+fn section<T: DeserializeOwned>(bytes: &mut Bytes, name: &str) -> Parsed<T> {
+    let text = bytes.text(4)?;
+    lengths::check_json(text)?;
+    // serde quotes a misplaced string in full.
+    serde_json::from_str(text)
+        .map_err(|error| bytes.flaw(format!("{name} is damaged: {:.200}", error.to_string())))
+}
+
 pub(super) fn read(bytes: &[u8]) -> Parsed<Problem> {
     let mut bytes = Bytes::after(MAGIC, bytes, "bqm")?;
     let version = bytes.take(2)?;
     if !matches!(version[0], 1 | 2) {
         return Err(bytes.flaw(format!("version {} is unknown; 1 and 2 are read", version[0])));
     }
-    let header: Header = serde_json::from_str(bytes.text(4)?)
-        .map_err(|error| bytes.flaw(format!("the header is damaged: {error}")))?;
+    let header: Header = section(&mut bytes, "the header")?;
     let width = |name: &str, narrow: &[&str], wide: &[&str]| match name {
         _ if narrow.contains(&name) => Ok(4),
         _ if wide.contains(&name) => Ok(8),
@@ -86,8 +94,7 @@ pub(super) fn read(bytes: &[u8]) -> Parsed<Problem> {
             if bytes.take(4)? != b"VARS" {
                 return Err(bytes.flaw("expected the section of labels"));
             }
-            serde_json::from_str(bytes.text(4)?)
-                .map_err(|error| bytes.flaw(format!("the labels are damaged: {error}")))?
+            section(&mut bytes, "the list of labels")?
         }
         labels => labels,
     };

@@ -1,9 +1,9 @@
 //! dimod's coordinate list, in which the numbers are labels.
 
 use super::error::{Parsed, Place, quote};
+use super::lengths::check_line_count;
 use super::lines::{Line, Lines, comments};
 use super::numbering::Numbering;
-use super::text::Text;
 use crate::problem::{Label, Problem, ProblemBuilder, Vartype};
 
 /// The values of the `# vartype=` comments.
@@ -22,9 +22,8 @@ pub(super) fn parse_vartype(name: &str) -> Result<Vartype, String> {
     }
 }
 
-pub(super) fn read(text: &Text, given: Option<Vartype>) -> Parsed<Problem> {
-    text.check_lines()?;
-    let text = text.lossy();
+pub(super) fn read(text: &str, given: Option<Vartype>) -> Parsed<Problem> {
+    check_line_count(text)?;
     let mut declared = None;
     for line in vartypes(text) {
         let vartype = parse_vartype(line.text).map_err(|cause| line.flaw(cause))?;

@@ -2,7 +2,7 @@
 
 use super::error::{Flaw, Parsed, Place, quote};
 use super::lines::{Line, Lines};
-use super::{bqm, coo, entries, npy, number, qbsolv, qplib, qubolite};
+use super::{bqm, coo, entries, lengths, npy, number, qbsolv, qplib, qubolite};
 use crate::formats::{Format, format};
 
 /// Signatures of files that need another program first.
@@ -50,6 +50,7 @@ pub(super) fn text(text: &str, named: Option<Format>) -> Parsed<Format> {
     } else if text.trim_start().starts_with(['[', '{']) {
         return Ok(Format::Json);
     }
+    lengths::check_line_lengths(text)?;
     let opening: Vec<Line> = Lines::new(text).take(3).collect();
     let header = Lines::new(text).find(|line| !qbsolv::is_comment(line));
     let mut words = header.into_iter().flat_map(|line| line.text.split_whitespace());

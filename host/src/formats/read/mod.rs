@@ -8,6 +8,7 @@ mod detect;
 mod entries;
 mod error;
 mod json;
+mod lengths;
 mod lines;
 mod matrix;
 mod npy;
@@ -118,10 +119,13 @@ fn parse_text(
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Parsed<Problem> {
+    if format != Format::Json {
+        lengths::check_line_lengths(text.lossy())?;
+    }
     match format {
         Format::Json => json::read(text.exact()?, notes),
         Format::Csv => csv::read(text, notes),
-        Format::Coo => coo::read(text, options.vartype),
+        Format::Coo => coo::read(text.lossy(), options.vartype),
         Format::Qbsolv => qbsolv::read(text.lossy(), notes),
         Format::Qplib => qplib::read(text, notes),
         Format::Orlib => entries::read_orlib(text.lossy(), options.instance, notes),

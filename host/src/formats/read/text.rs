@@ -1,7 +1,6 @@
 //! Decoding text as editors and spreadsheets save it.
 
 use super::error::{Flaw, Parsed, Place};
-use crate::problem::MAX_TERMS;
 
 /// Decoded text without a byte-order mark, in which every line ends in `\n` or `\r\n`.
 pub(super) struct Text {
@@ -45,15 +44,6 @@ impl Text {
     /// The text for a format in which only comments can hold other than ASCII.
     pub fn lossy(&self) -> &str {
         &self.content
-    }
-
-    /// Where no header gives a count to check, this spares reading terms up to the limit.
-    pub fn check_lines(&self) -> Parsed<()> {
-        match self.content.len() > MAX_TERMS && count(self.content.as_bytes(), b'\n') > MAX_TERMS {
-            true => Err(Place::Line(MAX_TERMS + 1)
-                .flaw(format!("there are more lines than the limit of {MAX_TERMS}"))),
-            false => Ok(()),
-        }
     }
 
     /// The text for a format with labels, which a guess at the code page would garble.

@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use crate::formats::read::lengths::{MAX_LINE, too_long};
 use crate::formats::read::matrix::MAX_ROWS;
 use crate::formats::read::number::{self, with_decimal_comma};
 
@@ -70,6 +71,9 @@ pub(super) fn take_record<'a>(rest: &mut &'a str, separator: char) -> &'a str {
 }
 
 pub(super) fn split(record: &str, separator: char) -> Result<Vec<Cow<'_, str>>, String> {
+    if record.len() > MAX_LINE {
+        return Err(too_long("row"));
+    }
     let ends_cell = |c: char| c == separator || (separator == ' ' && c.is_whitespace());
     let is_padding = |c: char| c.is_whitespace() && (c != separator || c == ' ');
     let mut rest = record.trim_end_matches(|c: char| c == separator || c.is_whitespace());

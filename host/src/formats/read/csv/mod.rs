@@ -6,6 +6,7 @@ mod square;
 mod table;
 
 use super::error::{Parsed, quote};
+use super::lengths::check_line_count;
 use super::terms::Terms;
 use super::text::Text;
 use crate::problem::{Label, Problem, Vartype};
@@ -24,7 +25,7 @@ const END_NAMES: [[&str; 2]; 7] = [
 const WEIGHT_NAMES: [&str; 7] = ["value", "val", "weight", "bias", "coefficient", "coeff", "data"];
 
 pub(super) fn read(text: &Text, notes: &mut Vec<String>) -> Parsed<Problem> {
-    text.check_lines()?;
+    check_line_count(text.lossy())?;
     let table = Table::new(text.lossy(), notes)?;
     let first = table.first_row()?;
     let problem = match term_columns(&first) {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::cells;
 use crate::formats::read::error::{Flaw, Parsed, Place, quote};
+use crate::formats::read::lengths::check_line_lengths;
 use crate::formats::read::matrix::MAX_ROWS;
 use crate::formats::read::number;
 
@@ -42,6 +43,7 @@ pub(super) struct Row<'a> {
 
 impl<'a> Table<'a> {
     pub fn new(text: &'a str, notes: &mut Vec<String>) -> Parsed<Self> {
+        check_line_lengths(text)?;
         let separator = cells::separator(text);
         let mut table = Self {
             text,

@@ -1,6 +1,5 @@
 //! The four shapes of JSON, read in one pass without a tree of values.
 
-mod lengths;
 mod model;
 mod shapes;
 mod values;
@@ -15,7 +14,7 @@ use super::error::{Flaw, Parsed, Place, quote};
 use super::matrix::Matrix;
 use super::terms::Terms;
 use super::text::line_at;
-use super::{coo, number, qplib};
+use super::{coo, lengths, number, qplib};
 use crate::problem::{MAX_TERMS, MAX_VARIABLES, Problem, ProblemError, Sense, Vartype};
 use model::Model;
 use shapes::{Rows, TermList};
@@ -29,7 +28,7 @@ const REMARKS: [&str; 7] =
     ["name", "description", "comment", "version", "use_bytes", "index_type", "bias_type"];
 
 pub(super) fn read(text: &str, notes: &mut Vec<String>) -> Parsed<Problem> {
-    lengths::check(text.as_bytes())?;
+    lengths::check_json(text)?;
     let document = parse(text, Document::default())?;
     let is_model = document.model.linear.is_some() || document.model.labels.is_some();
     let mut builder = match (document.matrix, document.terms, is_model) {
