@@ -89,8 +89,9 @@ pub(crate) struct Order {
     /// The addressed lane's new bit and timer.
     pub state: Bit,
     pub tenure: Word<6>,
-    /// Weights are complemented before `base` is added to them.
+    /// Weights are subtracted from the fields, not added.
     pub negate: Bit,
+    /// The field to load, or the addend of a lane with the most favourable weight.
     pub base: Word<26>,
 }
 

@@ -17,8 +17,10 @@ pub(super) struct Dispatcher<const F: usize> {
     pub improved: Signal<In, Bit>,
     pub access: Signal<Out, Access>,
     pub order: Signal<Out, Order>,
-    /// Minus a weight is its complement plus this much, in field units.
-    weight_unit: Param<Word<F>>,
+    /// The most that a weight can add to a field when a bit rises, and when it falls.
+    most_rising: Param<Word<F>>,
+    most_falling: Param<Word<F>>,
+    zero_point: DFF<Word<F>>,
     /// The bases for a bit that rises and for one that falls.
     rising: DFF<Word<F>>,
     falling: DFF<Word<F>>,
@@ -31,19 +33,25 @@ pub(super) struct Dispatcher<const F: usize> {
 
 impl<const F: usize> Dispatcher<F> {
     pub fn new(width: Width) -> Self {
-        Self { weight_unit: param(1 << width.fraction_bits()), ..Self::default() }
+        let in_field_units = |weight: i32| param((weight << width.fraction_bits()) as usize);
+        Self {
+            most_rising: in_field_units(width.max_weight()),
+            most_falling: in_field_units(-width.min_weight()),
+            ..Self::default()
+        }
     }
 }
 
 impl<const F: usize> Logic for Dispatcher<F> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, rising);
-        clock!(self, clock, falling, sent_access, sent_order);
+        dff_setup!(self, clock, zero_point);
+        clock!(self, clock, rising, falling, sent_access, sent_order);
         if self.work.val().kind == Kind::Configure {
-            self.rising.d.next = self.work.val().data.get_bits::<F>(0);
+            self.zero_point.d.next = self.work.val().data.get_bits::<F>(0);
         }
-        self.falling.d.next = self.weight_unit.val() - self.rising.q.val();
+        self.rising.d.next = self.most_rising.val() + self.zero_point.q.val();
+        self.falling.d.next = self.most_falling.val() - self.zero_point.q.val();
 
         self.stepping.next = self.work.val().kind == Kind::Step;
         self.draining.next = self.work.val().kind == Kind::Drain;

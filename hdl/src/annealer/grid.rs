@@ -85,3 +85,94 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for G
         self.bits.next = self.looks.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nibble_protocol::{SLOTS, Width};
+
+    use super::*;
+    use crate::parts::bits_as;
+    use crate::tests::twin::{Twin, draw, lane_key};
+    use crate::tests::{rng, stream, tick};
+
+    const VARIABLES: usize = 41;
+    const RUNS: usize = 2;
+    const STEPS: usize = 12;
+    const WEIGHT_LATENCY: usize = 3;
+
+    fn addressed(slot: usize, lane: usize, state: bool, base: i32) -> Order {
+        let [slot, lane, base] = [slot as u64, lane as u64, base as u64];
+        let (slot, row, column) = (bits_as(slot), bits_as(lane >> 5), bits_as(lane));
+        Order { slot, row, column, state, base: bits_as(base), ..Order::default() }
+    }
+
+    /// The order that the model's turn on this clock amounts to.
+    fn order(twin: &Twin, width: Width, now: usize) -> Order {
+        let (turn, slot) = (now / SLOTS, now % SLOTS);
+        if turn > STEPS || slot >= RUNS {
+            return Order::default();
+        }
+        let Some(flip) = twin.turn(turn, slot).flip else {
+            return Order { turn: true, ..addressed(slot, 0, false, 0) };
+        };
+        let rises = twin.turn(turn, slot).state.get(flip.lane);
+        let zero_point = twin.couplings.zero_point;
+        let (sign, weight) = if rises { (1, width.max_weight()) } else { (-1, width.min_weight()) };
+        let base = sign * (zero_point + (weight << width.fraction_bits()));
+        let order = addressed(slot, flip.lane, rises, base);
+        Order { turn: true, flip: true, negate: !rises, tenure: bits_as(flip.tenure), ..order }
+    }
+
+    fn keys_follow_the_model<const W: usize, const F: usize, const K: usize, const S: usize>(
+        width: Width,
+    ) {
+        let twin = Twin::new(&mut rng(6), width, VARIABLES, RUNS, STEPS as u32);
+        let matrix = twin.couplings.dense();
+        let mut grid = Grid::<W, F, K, S>::new(CoreParams::new(width, 64).unwrap(), WEIGHT_LATENCY);
+        for (slot, run) in twin.runs.iter().enumerate() {
+            for (lane, &field) in run.fields.iter().enumerate() {
+                let order = addressed(slot, lane, run.state.get(lane), field);
+                grid.order.next = Order { load: true, ..order };
+                tick(&mut grid, |grid| &mut grid.clock);
+            }
+        }
+        grid.order.next = Order::default();
+        (0..KEY_STAGE).for_each(|_| tick(&mut grid, |grid| &mut grid.clock));
+
+        let noise = |now: usize| draw(now as u32 * 0x3517, 1000);
+        let drive = |grid: &mut Grid<W, F, K, S>, now: usize| {
+            // The first clock is spare, as a draw comes before its order.
+            let earlier =
+                |clocks| now.checked_sub(1 + clocks).map(|then| order(&twin, width, then));
+            grid.draw.next = noise(now);
+            grid.order.next = earlier(0).unwrap_or_default();
+            let due = earlier(WEIGHT_LATENCY).unwrap_or_default();
+            let row = &matrix[(due.row.index() * COLUMNS + due.column.index()) * VARIABLES..];
+            for (input, &weight) in grid.weights.iter_mut().zip(&row[..VARIABLES]) {
+                input.next = bits_as(weight as u64);
+            }
+        };
+        let read = |grid: &Grid<W, F, K, S>| -> Vec<_> {
+            let unbarred = |key: Word<K>| (!key.get_bit(F)).then(|| u64::from(key));
+            grid.keys.iter().map(|key| unbarred(key.val())).collect()
+        };
+        let timing = ((STEPS + 1) * SLOTS, 1 + grid.latency());
+        let seen = stream(&mut grid, |grid| &mut grid.clock, timing, drive, read);
+        for (now, keys) in seen.iter().enumerate().filter(|(now, _)| now % SLOTS < RUNS) {
+            let turn = twin.turn(now / SLOTS, now % SLOTS);
+            for (lane, &key) in keys.iter().enumerate() {
+                let expected = (lane < VARIABLES && turn.tabu[lane] == 0).then(|| {
+                    lane_key(width, noise(now), lane, turn.state.get(lane), turn.fields[lane])
+                });
+                assert_eq!(key, expected, "clock {now}, lane {lane}");
+            }
+        }
+    }
+
+    #[test]
+    fn lanes_follow_the_models_fields_and_sit_out_its_tenures() {
+        keys_follow_the_model::<4, 16, 17, 24>(Width::Four);
+        keys_follow_the_model::<8, 20, 21, 28>(Width::Eight);
+        keys_follow_the_model::<16, 26, 27, 34>(Width::Sixteen);
+    }
+}

@@ -3,6 +3,10 @@
 //! A number in a name is the pipeline stage, counted from the clock on which the weight arrives.
 //! Fields and keys are in offset binary, so they compare as unsigned numbers and saturate at all
 //! zeros and all ones.
+//!
+//! A step's addend is the row's base, which suits the most favourable weight, less this lane's
+//! unsigned shortfall from that weight. Above the weight's bits it is therefore the base, with or
+//! without a borrow. The row offers both, and the choice shares the LUTs of the field's adder.
 
 use nibble_protocol::Width;
 use rust_hdl::prelude::*;
@@ -34,8 +38,11 @@ pub(super) struct Lane<const W: usize, const F: usize, const K: usize, const S: 
     pub control: Signal<In, Control>,
     pub weight0: Signal<In, Word<W>>,
     pub base1: Signal<In, Word<F>>,
+    pub base2: Signal<In, Word<F>>,
+    /// The base less a borrow by the weight's bits.
+    pub borrowed2: Signal<In, Word<F>>,
     /// The field stays as it is: this lane is the one that flips, or none does.
-    pub frozen1: Signal<In, Bit>,
+    pub frozen2: Signal<In, Bit>,
     /// This lane flips or is loaded.
     pub hit3: Signal<In, Bit>,
     pub write5: Signal<In, Bit>,
@@ -48,14 +55,20 @@ pub(super) struct Lane<const W: usize, const F: usize, const K: usize, const S: 
     pub state: Signal<Out, Bit>,
 
     fraction_bits: Param<Word<5>>,
+    weight_bits: Param<Word<5>>,
+    max_weight: Param<Word<W>>,
+    /// The bits of a field that lie above or below a weight's.
+    outer_bits: Param<Word<F>>,
     sign_bit: Param<Word<5>>,
     carry_bit: Param<Word<5>>,
     zero_field: Param<Word<F>>,
     store: SlotRam<Word<S>>,
     pub(super) used: DFF<Bit>,
     weight1: DFF<Word<W>>,
-    signed_weight: Signal<Local, Word<W>>,
-    addend2: DFF<Word<F>>,
+    shortfall: Signal<Local, Word<W>>,
+    /// The base's inner bits less the shortfall, with the borrow on top.
+    inner2: DFF<Word<17>>,
+    addend: Signal<Local, Word<F>>,
     field2: DFF<Word<F>>,
     sum3: DFF<Word<K>>,
     floored4: DFF<Word<F>>,
@@ -81,8 +94,12 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Lane<W, F, 
             [W, F, K, S],
             [width.bits() as usize, width.field_bits() as usize, F + 1, F + 8]
         );
+        let inner_bits = ((1 << W) - 1) << width.fraction_bits();
         Self {
             fraction_bits: param(width.fraction_bits() as usize),
+            weight_bits: param(W),
+            max_weight: param(width.max_weight() as usize),
+            outer_bits: param((1 << F) - 1 - inner_bits),
             sign_bit: param(F - 1),
             carry_bit: param(F),
             zero_field: param(1 << (F - 1)),
@@ -96,23 +113,21 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for L
     // register's set or reset pin, and costs no LUTs.
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, store, used, weight1, addend2, field2, sum3, floored4, overflow4);
+        clock!(self, clock, store, used, weight1, inner2, field2, sum3, floored4, overflow4);
         clock!(self, clock, field5, flags2, flags3, flags4, flags5, barred5, key6, state6);
 
         self.weight1.d.next = self.weight0.val();
         if self.control.val().load0 {
-            self.weight1.d.next = 0.into();
+            self.weight1.d.next = self.max_weight.val();
         }
 
-        self.signed_weight.next = self.weight1.q.val();
+        self.shortfall.next = self.weight1.q.val() ^ self.max_weight.val();
         if self.control.val().negate1 {
-            self.signed_weight.next = !self.weight1.q.val();
+            self.shortfall.next = !self.shortfall.val();
         }
-        self.addend2.d.next = self.base1.val()
-            + (bits_as::<F>(self.signed_weight.val().to_signed_bits()) << self.fraction_bits.val());
-        if self.frozen1.val() {
-            self.addend2.d.next = 0.into();
-        }
+        self.inner2.d.next =
+            bits_as::<17>(self.base1.val().get_bits::<W>(self.fraction_bits.val().index()))
+                - bits_as::<17>(self.shortfall.val());
         self.store.read_slot.next = self.control.val().slot1;
         self.field2.d.next = self.store.q.val().get_bits::<F>(0);
         if self.control.val().load1 {
@@ -120,8 +135,17 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for L
         }
         self.flags2.d.next = self.store.q.val().get_bits::<8>(self.carry_bit.val().index());
 
+        self.addend.next = self.base2.val();
+        if self.inner2.q.val().get_bit(self.weight_bits.val().index()) {
+            self.addend.next = self.borrowed2.val();
+        }
+        self.addend.next = (self.addend.val() & self.outer_bits.val())
+            | (bits_as::<F>(self.inner2.q.val().get_bits::<W>(0)) << self.fraction_bits.val());
+        if self.frozen2.val() {
+            self.addend.next = 0.into();
+        }
         self.sum3.d.next =
-            bits_as::<K>(self.field2.q.val()) + bits_as::<K>(self.addend2.q.val().to_signed_bits());
+            bits_as::<K>(self.field2.q.val()) + bits_as::<K>(self.addend.val().to_signed_bits());
         self.flags3.d.next = self.flags2.q.val();
         self.last2.next = self.flags2.q.val().get_bit(0);
         self.best2.next = self.flags2.q.val().get_bit(1);
@@ -166,7 +190,10 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for L
         if self.flags5.q.val().get_bit(0) {
             self.cost.next = !self.field5.q.val();
         }
-        self.key6.d.next = (bits_as::<K>(self.penalty5.val()) + bits_as::<K>(self.cost.val()))
+        // A penalty's top bit is zero. Dropping it makes the penalty the narrower operand, which
+        // Yosys wires straight to the carry chain; the cost would need a second LUT for each bit.
+        self.key6.d.next = (bits_as::<K>((self.penalty5.val() << 1) >> 1)
+            + bits_as::<K>(self.cost.val()))
             | (bits_as::<K>(self.barred5.q.val()) << self.carry_bit.val());
         self.state6.d.next = self.flags5.q.val().get_bit(0);
 

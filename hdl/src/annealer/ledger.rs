@@ -95,3 +95,36 @@ impl<const F: usize> Logic for Ledger<F> {
         self.energy_valid.next = self.entry3.q.val().kind == Kind::Energy;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nibble_protocol::{SLOTS, Width};
+
+    use super::*;
+    use crate::tests::twin::Twin;
+    use crate::tests::{rng, stream};
+
+    #[test]
+    fn it_keeps_the_models_best_energies() {
+        const STEPS: usize = 30;
+        let twin = Twin::new(&mut rng(3), Width::Sixteen, 20, SLOTS, STEPS as u32);
+        let drive = |ledger: &mut Ledger<26>, now: usize| {
+            let (round, slot) = (now / SLOTS, now % SLOTS);
+            let kind = match round {
+                0 => Kind::Seed,
+                1..=STEPS => Kind::Step,
+                _ => Kind::Energy,
+            };
+            let flip = twin.turn(round.min(STEPS), slot).flip;
+            ledger.entry.next = Entry { kind, slot: bits_as(slot as u64) };
+            ledger.delta.next = bits_as(flip.map_or(0, |flip| flip.delta as u64));
+        };
+        let read = |ledger: &Ledger<26>| {
+            ledger.energy_valid.val().then(|| u64::from(ledger.energy.val()) as i64)
+        };
+        let timing = ((STEPS + 2) * SLOTS, 3);
+        let seen = stream(&mut Ledger::default(), |l| &mut l.clock, timing, drive, read);
+        let expected: Vec<_> = twin.outcomes.iter().map(|outcome| outcome.best_energy).collect();
+        assert_eq!(seen.into_iter().flatten().collect::<Vec<_>>(), expected);
+    }
+}

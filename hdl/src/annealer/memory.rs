@@ -75,3 +75,52 @@ impl<const W: usize> Logic for Memory<W> {
         self.peeked.next = self.peeks.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nibble_protocol::Width;
+    use nibble_protocol::command::{pack, unpack};
+
+    use super::*;
+    use crate::parts::bits_as;
+    use crate::tests::{rng, scenarios, stream, tick};
+
+    /// Enough for more than one bank at every width.
+    const LANES: usize = 64;
+
+    fn returns_what_the_host_packed<const W: usize>(width: Width) {
+        let matrix = scenarios::couplings(&mut rng(5), width, LANES, 1.0).dense();
+        let packed = pack(matrix.iter().map(|&weight| weight as u32), width.bits());
+        let halves: Vec<u16> = unpack(&packed, 16).map(|half| half as u16).collect();
+        let stride = halves.len() / LANES;
+        let at = |position: usize| Access {
+            lane: bits_as((position / stride) as u64),
+            half: bits_as((position % stride) as u64),
+            ..Access::default()
+        };
+        let mut memory = Memory::<W>::new(LANES);
+        for (position, &half) in halves.iter().enumerate() {
+            memory.access.next = Access { write: true, data: bits_as(half), ..at(position) };
+            tick(&mut memory, |m| &mut m.clock);
+        }
+
+        let drive = |memory: &mut Memory<W>, lane| memory.access.next = at(lane * stride);
+        let read = |memory: &Memory<W>| -> Vec<i16> {
+            memory.weights.iter().map(|weight| weight.val().to_signed_bits() as i16).collect()
+        };
+        let timing = (LANES, memory.latency());
+        assert_eq!(stream(&mut memory, |m| &mut m.clock, timing, drive, read).concat(), matrix);
+
+        let drive = |m: &mut Memory<W>, now| m.access.next = Access { peek: true, ..at(now) };
+        let read = |memory: &Memory<W>| memory.peeked.val().index() as u16;
+        let timing = (halves.len(), memory.peek_latency());
+        assert_eq!(stream(&mut memory, |m| &mut m.clock, timing, drive, read), halves);
+    }
+
+    #[test]
+    fn rows_and_half_words_come_back_as_the_host_packed_them() {
+        returns_what_the_host_packed::<4>(Width::Four);
+        returns_what_the_host_packed::<8>(Width::Eight);
+        returns_what_the_host_packed::<16>(Width::Sixteen);
+    }
+}

@@ -60,3 +60,31 @@ impl<const F: usize> Logic for Noise<F> {
         self.penalty.next = self.penalty4.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nibble_protocol::Width;
+    use nibble_protocol::noise::penalty;
+
+    use super::*;
+    use crate::parts::bits_as;
+    use crate::tests::stream;
+
+    #[test]
+    fn every_position_gives_the_models_penalty() {
+        let full = Width::Sixteen.max_amplitude();
+        let inputs = |now: usize| (now % 256, now / 256 * 85, full >> (now / 256 * 5));
+        let drive = |noise: &mut Noise<26>, now| {
+            let (offset, number, amplitude) = inputs(now);
+            noise.offset.next = bits_as(offset as u64);
+            noise.number.next = bits_as(number as u64);
+            noise.amplitude.next = bits_as(amplitude);
+        };
+        let read = |noise: &Noise<26>| noise.penalty.val().index() as i32;
+        let seen = stream(&mut Noise::new(), |n| &mut n.clock, (1024, NOISE_LATENCY), drive, read);
+        for (now, seen) in seen.into_iter().enumerate() {
+            let (offset, number, amplitude) = inputs(now);
+            assert_eq!(seen, penalty(offset + number, amplitude), "clock {now}");
+        }
+    }
+}

@@ -6,7 +6,7 @@ use rust_hdl::prelude::*;
 use super::bus::{Draw, Order};
 use super::lane::{Control, Lane};
 use super::noise::Noise;
-use crate::parts::{Relay, Word, bits_as, many};
+use crate::parts::{Param, Relay, Word, bits_as, many, param};
 
 /// The clocks from a row's `order` to its `bits`.
 pub(super) const LOOK_LATENCY: usize = 4;
@@ -28,6 +28,8 @@ pub(super) struct Row<const W: usize, const F: usize, const K: usize, const S: u
 
     pub(super) lanes: Vec<Lane<W, F, K, S>>,
     noise: Noise<F>,
+    /// What a borrow by a weight's bits is worth.
+    borrow: Param<Word<F>>,
     draw1: Relay<Draw>,
     order0: Relay<Order>,
     order1: DFF<Order>,
@@ -37,7 +39,8 @@ pub(super) struct Row<const W: usize, const F: usize, const K: usize, const S: u
     here0: DFF<Bit>,
     here1: DFF<Bit>,
     here2: DFF<Bit>,
-    frozen1: DFF<Word<32>>,
+    borrowed2: DFF<Word<F>>,
+    frozen2: DFF<Word<32>>,
     hit3: DFF<Word<32>>,
     hit4: DFF<Word<32>>,
     write5: DFF<Word<32>>,
@@ -58,6 +61,7 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Row<W, F, K
             states: many(COLUMNS),
             lanes: (0..COLUMNS).map(|_| Lane::new(width)).collect(),
             noise: Noise::new(),
+            borrow: param(1 << (width.bits() + width.fraction_bits())),
             ..Self::default()
         }
     }
@@ -67,7 +71,7 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for R
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, noise, draw1, order0, order1, order2, order3, order4, here0, here1);
-        clock!(self, clock, here2, frozen1, hit3, hit4, write5, slot5, turn5, bits3);
+        clock!(self, clock, here2, borrowed2, frozen2, hit3, hit4, write5, slot5, turn5, bits3);
         self.order0.d.next = self.order.val();
         self.order1.d.next = self.order0.q.val();
         self.order2.d.next = self.order1.q.val();
@@ -84,10 +88,10 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for R
         self.noise.offset.next = self.draw1.q.val().row_offset;
         self.noise.amplitude.next = self.draw1.q.val().amplitude.get_bits::<F>(0);
 
-        self.frozen1.d.next = bits_as::<32>(self.here0.q.val() & self.order0.q.val().flip)
-            << self.order0.q.val().column;
-        if self.order0.q.val().turn & !self.order0.q.val().flip {
-            self.frozen1.d.next = !bits_as::<32>(0_u64);
+        self.frozen2.d.next = bits_as::<32>(self.here1.q.val() & self.order1.q.val().flip)
+            << self.order1.q.val().column;
+        if self.order1.q.val().turn & !self.order1.q.val().flip {
+            self.frozen2.d.next = !bits_as::<32>(0_u64);
         }
         self.hit3.d.next = bits_as::<32>(
             self.here2.q.val() & (self.order2.q.val().flip | self.order2.q.val().load),
@@ -109,6 +113,7 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for R
         self.control.next.tenure3 = self.order3.q.val().tenure;
         self.control.next.slot5 = self.slot5.q.val();
         self.base1.next = self.order1.q.val().base.get_bits::<F>(0);
+        self.borrowed2.d.next = self.base1.val() - self.borrow.val();
 
         self.last.next = 0.into();
         self.best.next = 0.into();
@@ -117,7 +122,9 @@ impl<const W: usize, const F: usize, const K: usize, const S: usize> Logic for R
             self.lanes[i].control.next = self.control.val();
             self.lanes[i].weight0.next = self.weights[i].val();
             self.lanes[i].base1.next = self.base1.val();
-            self.lanes[i].frozen1.next = self.frozen1.q.val().get_bit(i);
+            self.lanes[i].base2.next = self.order2.q.val().base.get_bits::<F>(0);
+            self.lanes[i].borrowed2.next = self.borrowed2.q.val();
+            self.lanes[i].frozen2.next = self.frozen2.q.val().get_bit(i);
             self.lanes[i].hit3.next = self.hit3.q.val().get_bit(i);
             self.lanes[i].write5.next = self.write5.q.val().get_bit(i);
             self.lanes[i].penalty5.next = self.noise.penalty.val();

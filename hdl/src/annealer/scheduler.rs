@@ -105,3 +105,44 @@ impl Logic for Scheduler {
         self.tenure.next = bits_as::<6>(self.least2.q.val()) + bits_as::<6>(self.extra2.q.val());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nibble_protocol::{SLOTS, noise};
+
+    use super::*;
+    use crate::tests::twin::draw;
+    use crate::tests::{rng, scenarios, stream};
+
+    #[test]
+    fn draws_and_tenures_follow_the_models_schedule() {
+        const STEPS: u32 = 20;
+        const LOADS: usize = 3 * SLOTS;
+        for width in Width::ALL {
+            let runs = scenarios::runs(&mut rng(4), 1, SLOTS, width.max_amplitude() as i32, STEPS);
+            let drive = |scheduler: &mut Scheduler, now: usize| {
+                let schedule = runs[now % SLOTS].schedule;
+                let (kind, data) = match now / SLOTS {
+                    0 => (Kind::Seed, schedule.seed),
+                    1 => (Kind::Amplitude, schedule.amplitude),
+                    2 => (Kind::Cooling, schedule.cooling.to_bits()),
+                    _ => (Kind::Step, 0),
+                };
+                let half = bits_as::<13>(schedule.tenure_spread) << 5 | u64::from(schedule.tenure);
+                let (slot, data) = (bits_as(now as u64), bits_as(data));
+                scheduler.work.next = Request { kind, slot, half, data, ..Request::default() };
+            };
+            let read = |s: &Scheduler| (s.draw.val(), s.tenure.val().index() as u32);
+            let timing = (LOADS + STEPS as usize * SLOTS, 2);
+            let seen = stream(&mut Scheduler::new(width), |s| &mut s.clock, timing, drive, read);
+            for (slot, run) in runs.iter().enumerate() {
+                let mut word = run.schedule.seed;
+                for (step, &seen) in (0..).zip(seen[LOADS + slot..].iter().step_by(SLOTS)) {
+                    let tenure = run.schedule.tenure_for(word);
+                    word = noise::next_word(word);
+                    assert_eq!(seen, (draw(word, run.schedule.amplitude_at(step)), tenure));
+                }
+            }
+        }
+    }
+}

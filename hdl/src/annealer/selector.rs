@@ -75,3 +75,39 @@ impl<const F: usize, const K: usize> Logic for Selector<F, K> {
         self.winner.next = self.chosen.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nibble_protocol::{Width, noise};
+
+    use super::*;
+    use crate::tests::twin::{Twin, draw, lane_key};
+    use crate::tests::{rng, stream};
+
+    #[test]
+    fn it_picks_the_lane_that_the_model_flips() {
+        const LANES: usize = 128;
+        const LEAD: usize = 4;
+        let twin = Twin::new(&mut rng(2), Width::Four, LANES, nibble_protocol::SLOTS, 1);
+        let run = |now: usize| &twin.runs[now % twin.runs.len()];
+        let drive = |selector: &mut Selector<16, 17>, now: usize| {
+            let schedule = run(now).schedule;
+            selector.draw.next = draw(noise::next_word(schedule.seed), schedule.amplitude);
+            let run = run(now.saturating_sub(LEAD));
+            let draw = draw(noise::next_word(run.schedule.seed), run.schedule.amplitude);
+            for lane in 0..LANES {
+                let key = lane_key(Width::Four, draw, lane, run.state.get(lane), run.fields[lane]);
+                selector.keys[lane].next = bits_as(key);
+                selector.states[lane].next = run.state.get(lane);
+            }
+        };
+        let mut selector = Selector::new(LANES, LEAD);
+        let timing = (twin.runs.len(), LEAD + selector.latency());
+        let winners = stream(&mut selector, |s| &mut s.clock, timing, drive, |s| s.winner.val());
+        for (slot, winner) in winners.into_iter().enumerate() {
+            let lane = twin.turn(1, slot).flip.unwrap().lane;
+            let expected = (true, lane, twin.runs[slot].state.get(lane));
+            assert_eq!((winner.valid, winner.lane.index(), winner.state), expected);
+        }
+    }
+}

@@ -74,3 +74,38 @@ impl Logic for Sequencer {
         self.cycles.next = self.cycle_count.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nibble_protocol::{SLOTS, run_cycles};
+
+    use super::*;
+    use crate::tests::tick;
+
+    #[test]
+    fn a_batch_takes_the_models_clocks_and_gives_each_run_its_turns() {
+        let mut sequencer = Sequencer::default();
+        for (runs, steps) in [(SLOTS, 3), (1, 0), (7, 1)] {
+            let (half, data) = (bits_as(runs as u64), bits_as(steps));
+            sequencer.request.next =
+                Request { kind: Kind::Start, half, data, ..Request::default() };
+            tick(&mut sequencer, |s| &mut s.clock);
+            sequencer.request.next = Request::default();
+            for now in 0..run_cycles(steps) as usize {
+                assert!(sequencer.running.val());
+                tick(&mut sequencer, |s| &mut s.clock);
+                let (turn, slot) = (now / SLOTS, now % SLOTS);
+                let kind = match turn {
+                    _ if slot >= runs => Kind::Nothing,
+                    0 => Kind::Fill,
+                    _ if turn <= steps as usize => Kind::Step,
+                    _ => Kind::Drain,
+                };
+                let work = sequencer.work.val();
+                assert_eq!((work.kind, work.slot.index()), (kind, slot));
+            }
+            assert!(!sequencer.running.val());
+            assert_eq!(sequencer.cycles.val(), run_cycles(steps));
+        }
+    }
+}

@@ -99,3 +99,35 @@ impl<const K: usize> Logic for Tree<K> {
         self.tag.next = self.heap_tags[0].val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+    use crate::parts::bits_as;
+    use crate::tests::{rng, stream};
+
+    #[test]
+    fn the_first_lowest_key_wins_on_every_clock() {
+        let rng = &mut rng(1);
+        for leaves in [2_usize, 8, 32] {
+            // Few distinct keys, so that most rounds have a tie.
+            let mut contender = |_| (rng.random_range(0..8_u64) * 0x4321, rng.random::<bool>());
+            let rounds: Vec<Vec<_>> =
+                (0..200).map(|_| (0..leaves).map(&mut contender).collect()).collect();
+            let drive = |tree: &mut Tree<17>, now: usize| {
+                for (leaf, &(key, bit)) in rounds[now % rounds.len()].iter().enumerate() {
+                    (tree.keys[leaf].next, tree.tags[leaf].next) = (bits_as(key), bits_as(bit));
+                }
+            };
+            let read = |tree: &Tree<17>| (u64::from(tree.key.val()), tree.tag.val().index());
+            let timing = (rounds.len(), leaves.ilog2() as usize);
+            let seen = stream(&mut Tree::new(leaves, 1, 1), |t| &mut t.clock, timing, drive, read);
+            for (round, seen) in rounds.iter().zip(seen) {
+                let leaf = (0..leaves).min_by_key(|&leaf| round[leaf].0).unwrap();
+                assert_eq!(seen, (round[leaf].0, leaf << 1 | usize::from(round[leaf].1)));
+            }
+        }
+    }
+}

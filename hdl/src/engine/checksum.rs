@@ -34,3 +34,31 @@ impl Logic for Checksum {
         self.sum.next = !self.remainder.q.val();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nibble_protocol::command::{checksum, unpack};
+    use rand::Rng;
+
+    use super::*;
+    use crate::tests::{rng, tick};
+
+    #[test]
+    fn it_matches_the_hosts_checksum_despite_gaps() {
+        let (rng, mut block) = (&mut rng(7), Checksum::default());
+        for length in [0, 1, 50] {
+            let words: Vec<u32> = (0..length).map(|_| rng.random()).collect();
+            block.clear.next = true;
+            tick(&mut block, |block| &mut block.clock);
+            block.clear.next = false;
+            for half in unpack(&words, 16) {
+                block.half.next = bits_as(half as u64);
+                for valid in [true, false] {
+                    block.valid.next = valid;
+                    tick(&mut block, |block| &mut block.clock);
+                }
+            }
+            assert_eq!(block.sum.val(), u64::from(checksum(&words)));
+        }
+    }
+}

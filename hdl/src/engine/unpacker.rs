@@ -55,3 +55,36 @@ impl Logic for Unpacker {
         self.entry.next = self.buffer.q.val().get_bits::<32>(0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nibble_protocol::Width;
+    use nibble_protocol::command::unpack;
+    use rand::Rng;
+
+    use super::*;
+    use crate::tests::{rng, tick};
+
+    #[test]
+    fn it_cuts_words_as_the_model_does() {
+        let rng = &mut rng(8);
+        for bits in Width::ALL.map(|width| width.field_bits() + 1) {
+            let words: Vec<u32> = (0..40).map(|_| rng.random()).collect();
+            let mut unpacker = Unpacker::new(bits as usize);
+            let (mut taken, mut entries) = (0, Vec::new());
+            unpacker.enable.next = true;
+            for _ in 0..10 * words.len() {
+                unpacker.have.next = taken < words.len() && rng.random();
+                unpacker.word.next = bits_as(words[taken % words.len()]);
+                if unpacker.valid.val() {
+                    entries
+                        .push((unpacker.entry.val().index() as i32) << (32 - bits) >> (32 - bits));
+                } else {
+                    taken += usize::from(unpacker.have.next);
+                }
+                tick(&mut unpacker, |unpacker| &mut unpacker.clock);
+            }
+            assert_eq!(entries, unpack(&words, bits).collect::<Vec<_>>());
+        }
+    }
+}

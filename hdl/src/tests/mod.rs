@@ -6,8 +6,9 @@
 mod external;
 mod native;
 mod referee;
-mod scenarios;
+pub(crate) mod scenarios;
 mod script;
+pub(crate) mod twin;
 
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -27,4 +28,22 @@ pub(crate) fn tick<B: Block>(block: &mut B, clock: fn(&mut B) -> &mut Signal<In,
         clock(block).next = level.into();
         settle(block);
     }
+}
+
+/// Calls `drive` with each clock's number, and returns what `read` sees `latency` clocks after
+/// each of the first `count`.
+pub(crate) fn stream<B: Block, T>(
+    block: &mut B,
+    clock: fn(&mut B) -> &mut Signal<In, Clock>,
+    (count, latency): (usize, usize),
+    mut drive: impl FnMut(&mut B, usize),
+    read: impl Fn(&B) -> T,
+) -> Vec<T> {
+    let step = |now| {
+        drive(block, now);
+        tick(block, clock);
+        read(block)
+    };
+    let mut seen: Vec<T> = (0..count + latency - 1).map(step).collect();
+    seen.split_off(latency - 1)
 }

@@ -45,7 +45,8 @@ pub fn runs(
     (0..count).map(run).collect()
 }
 
-fn usual_scale(width: Width) -> i32 {
+/// A size of field at which weights and noise both matter.
+pub fn usual_scale(width: Width) -> i32 {
     4 * (width.max_weight() << width.fraction_bits())
 }
 
