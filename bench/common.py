@@ -36,6 +36,13 @@ def nibble_json(*arguments: object) -> dict[str, Any]:
     return result
 
 
+def emit_core(bits: int, lanes: int, path: Path) -> None:
+    """Writes the Verilog of a bare core."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    shape = ["--bits", str(bits), "--size", str(lanes), "--top", "core"]
+    subprocess.run([program("nibble-hdl"), "emit", *shape, "-o", path], check=True)
+
+
 def add_instances_option(parser: argparse.ArgumentParser) -> None:
     """Adds `--instances`, the folder of public instances, which is not part of this project."""
     parser.add_argument(

@@ -1,0 +1,120 @@
+"""Breaks a copy of the RTL in one way at a time, and checks that the tests notice each fault."""
+
+import argparse
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+from common import OUT, ROOT, markdown_table, write_section
+
+
+class Mutation(NamedTuple):
+    fault: str
+    file: str
+    right: str
+    wrong: str
+
+
+MUTATIONS = [
+    Mutation(
+        "Fields wrap at the top instead of saturating",
+        "annealer/lane.rs",
+        "if self.overflow4.q.val() {",
+        "if self.overflow4.q.val() & false {",
+    ),
+    Mutation(
+        "Ties go to the higher lane",
+        "annealer/tree.rs",
+        "self.right_key.val() < self.left_key.val()",
+        "self.right_key.val() <= self.left_key.val()",
+    ),
+    Mutation(
+        "The random word shifts by 16, not 17",
+        "annealer/scheduler.rs",
+        "self.shifted.val() >> 17",
+        "self.shifted.val() >> 16",
+    ),
+    Mutation(
+        "The last flip's state is never saved as the best",
+        "annealer/dispatcher.rs",
+        "self.improved.val() & (self.stepping.val() | self.draining.val())",
+        "self.improved.val() & self.stepping.val()",
+    ),
+    Mutation(
+        "An earlier problem's lanes stay in use",
+        "annealer/lane.rs",
+        "!self.control.val().forget3 & (self.used.q.val() | self.hit3.val())",
+        "self.used.q.val() | self.hit3.val()",
+    ),
+    Mutation(
+        "Replies ignore back-pressure",
+        "engine/replier.rs",
+        "if self.ready.val() {",
+        "if self.ready.val() | true {",
+    ),
+    Mutation(
+        "The reset pin leaves a command half received",
+        "engine/intake.rs",
+        "if self.reset.val() {",
+        "if self.reset.val() & false {",
+    ),
+]
+BLOCK_TESTS = ("annealer::", "engine::")
+CORE_TESTS = ("tests::native::",)
+
+
+def copy_workspace() -> Path:
+    copy = OUT / "mutations" / "source"
+    shutil.rmtree(copy, ignore_errors=True)
+    ignore = shutil.ignore_patterns(".*", "target", "bench", "build", "*.bit")
+    shutil.copytree(ROOT, copy, ignore=ignore, copy_function=shutil.copy)
+    return copy
+
+
+def failed_tests(workspace: Path) -> list[str]:
+    # In the project's own target folder, cargo could later take a broken build for a fresh one.
+    build = ["cargo", "test", "--target-dir", "../target", "-p", "nibble-hdl", "--lib"]
+    command = [*build, "--", *BLOCK_TESTS, *CORE_TESTS]
+    done = subprocess.run(command, cwd=workspace, capture_output=True, text=True)
+    if "test result:" not in done.stdout:
+        raise SystemExit(f"the tests did not run to their end:\n{done.stderr}")
+    return re.findall(r"^test (\S+) \.\.\. FAILED$", done.stdout, re.MULTILINE)
+
+
+def try_out(mutation: Mutation, workspace: Path) -> list[str]:
+    path = workspace / "hdl" / "src" / mutation.file
+    source = path.read_text()
+    if source.count(mutation.right) != 1:
+        raise SystemExit(f"{mutation.file} must hold this exactly once: {mutation.right}")
+    path.write_text(source.replace(mutation.right, mutation.wrong))
+    failed = failed_tests(workspace)
+    path.write_text(source)
+    return failed
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--docs", action="store_true", help="rewrite docs/core.md")
+    args = parser.parse_args()
+    workspace = copy_workspace()
+    if failed := failed_tests(workspace):
+        raise SystemExit(f"tests fail without any fault: {', '.join(failed)}")
+    rows, missed = [], []
+    for mutation in MUTATIONS:
+        failed = try_out(mutation, workspace)
+        counts = [sum(t.startswith(kind) for t in failed) for kind in (BLOCK_TESTS, CORE_TESTS)]
+        rows.append([mutation.fault, f"`{mutation.file}`", *counts])
+        if not failed:
+            missed.append(mutation.fault)
+    table = markdown_table(["fault", "in", "block tests failing", "core tests failing"], rows)
+    print(table)
+    if args.docs:
+        write_section(ROOT / "docs" / "core.md", "mutations", table)
+    if missed:
+        raise SystemExit(f"not caught: {'; '.join(missed)}")
+
+
+if __name__ == "__main__":
+    main()
