@@ -34,8 +34,9 @@ impl Text {
         Ok(String::from_utf8(bytes).map_or_else(
             |error| {
                 let undecoded = Some(line_at(error.as_bytes(), error.utf8_error().valid_up_to()));
-                let ascii = |byte: u8| char::from(if byte.is_ascii() { byte } else { b'?' });
-                Self { content: error.into_bytes().into_iter().map(ascii).collect(), undecoded }
+                let ascii = |byte: u8| if byte.is_ascii() { byte } else { b'?' };
+                let bytes = error.into_bytes().into_iter().map(ascii).collect();
+                Self { content: String::from_utf8(bytes).expect("ASCII is UTF-8"), undecoded }
             },
             |content| Self { content, undecoded: None },
         ))

@@ -55,7 +55,7 @@ pub(super) fn take_record<'a>(rest: &mut &'a str, separator: char) -> &'a str {
     let mut end = rest.find('\n').unwrap_or(rest.len());
     if rest[..end].contains('"') && !rest.starts_with('#') {
         let (mut quoted, mut may_open) = (false, true);
-        let line_end = rest.bytes().position(|byte| {
+        let line_end = rest.bytes().take(MAX_LINE + 1).position(|byte| {
             match byte {
                 b'"' if quoted || may_open => (quoted, may_open) = (!quoted, true),
                 b' ' => may_open |= separator == ' ',

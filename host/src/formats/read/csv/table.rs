@@ -7,6 +7,7 @@ use crate::formats::read::error::{Flaw, Parsed, Place, quote};
 use crate::formats::read::lengths::check_line_lengths;
 use crate::formats::read::matrix::MAX_ROWS;
 use crate::formats::read::number;
+use crate::formats::read::text::count;
 
 /// The most lines of title above a table.
 const MAX_TITLES: usize = 8;
@@ -113,7 +114,7 @@ impl<'a> Table<'a> {
             while !rest.is_empty() {
                 let line = next_line;
                 let record = cells::take_record(&mut rest, separator);
-                next_line += 1 + record.matches('\n').count();
+                next_line += 1 + count(record.as_bytes(), b'\n');
                 if cells::is_remark(record, separator) {
                     continue;
                 }
