@@ -64,6 +64,10 @@ impl Prover {
         &self.weights
     }
 
+    pub fn variables(&self) -> usize {
+        self.model.variables()
+    }
+
     pub fn scale(&self) -> Scale {
         self.scale
     }

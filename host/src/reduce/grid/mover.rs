@@ -7,7 +7,8 @@ use crate::reduce::bounds::{Ising, Move, Prover};
 use crate::reduce::budget::Budget;
 use crate::reduce::form::{Form, largest_magnitude};
 
-/// A pass gives up once this many more entries have failed than have moved.
+/// A pass gives up on linear entries, or on couplings, once this many more of them have failed than
+/// have moved. The bounds are often strong enough for one kind only, until that has moved.
 const PATIENCE: usize = 8;
 /// Moves change the landscape, so without a certificate they must gain this factor to be kept.
 const WORTHWHILE: f64 = 4.0;
@@ -33,6 +34,13 @@ pub(in crate::reduce) fn toward_grid(
     shrunk.shrink(0, budget);
     let fine = (!shrunk.moves.is_empty()).then(|| shrunk.snap(form, width, budget));
     let best = fine.filter(|fine| fine.moved_loss < coarse.moved_loss).unwrap_or(coarse);
+    // Long steps widen the gaps that later moves need, so a narrower width may yet be certified.
+    if best.moved_loss > 0.0 && !best.moves.is_empty() && width != Width::Four {
+        let narrowest = toward_grid(form, Width::Four, bounds, seed, budget);
+        if narrowest.moved_loss == 0.0 {
+            return narrowest;
+        }
+    }
     if best.moved_loss * WORTHWHILE <= plain.moved_loss { best } else { plain }
 }
 
@@ -123,21 +131,22 @@ impl Mover {
         budget: &mut Budget,
     ) -> bool {
         loop {
-            let (mut moved, mut failed) = (0, 0);
+            let (mut moved, mut failed) = ([0; 2], [0; 2]);
             entries.retain(|&entry| {
-                if failed == moved + PATIENCE || budget.spent() {
+                let kind = usize::from(entry < self.prover.variables());
+                if failed[kind] == moved[kind] + PATIENCE || budget.spent() {
                     return true;
                 }
                 let Some(step) = attempt(&mut self.prover, entry, budget) else {
-                    failed += 1;
+                    failed[kind] += 1;
                     return true;
                 };
                 self.prover.apply(step);
                 self.moves.push(step);
-                moved += 1;
+                moved[kind] += 1;
                 false
             });
-            if entries.is_empty() || moved == 0 {
+            if entries.is_empty() || moved == [0; 2] {
                 return entries.is_empty();
             }
         }

@@ -1,7 +1,7 @@
 use super::oracle::{keeps_optimum, loses_at_most};
 use super::reduced;
 use super::samples::{self, binary, from_qubo};
-use crate::generate::{binary_clustering, two_clusters};
+use crate::generate::{binary_clustering, two_clusters, vector_quantization};
 use crate::problem::{Problem, ProblemBuilder, Vartype};
 use crate::reduce::form::{Form, largest_magnitude};
 use crate::reduce::{
@@ -71,6 +71,15 @@ fn moving_to_the_grid_certifies_what_plain_rounding_spoils() {
         spoiled += usize::from(!keeps_optimum(&problem, &plain.problem));
     }
     assert_eq!(spoiled, 10);
+}
+
+#[test]
+fn counting_certifies_medoids_at_every_width() {
+    for (seed, width) in (0..6).zip([Width::Four, Width::Eight, Width::Sixteen].iter().cycle()) {
+        let problem = vector_quantization(&two_clusters(10, seed).unwrap(), 4, 2.0).unwrap();
+        let result = quantized(&problem, &QuantizeOptions { width: *width, ..Default::default() });
+        assert!(result.certified && keeps_optimum(&problem, &result.problem), "seed {seed}");
+    }
 }
 
 #[test]
