@@ -16,16 +16,19 @@ HORIZON = 100
 Files = dict[str, list[Path]]
 
 
-def cost(path: Path, policy: str) -> tuple[float, float]:
-    """The CPU seconds and peak megabytes of a whole `nibble reduce` process."""
-    options = ["--no-presolve", "--policy", policy, "-o", scratch("reduced.json")]
-    command = [program(), "reduce", str(path), *map(str, options)]
+def usage(*arguments: object) -> tuple[float, float]:
+    """The CPU seconds and peak megabytes of a whole `nibble` process."""
+    command = [program(), *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
+        _, status, used = os.wait4(process.pid, 0)
     if status != 0:
-        raise SystemExit(f"{path}: nibble reduce failed")
+        raise SystemExit(f"{' '.join(command)} failed")
     # Linux counts this interpreter's memory into its child's peak, which is thus an upper bound.
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
+
+
+def cost(path: Path, policy: str) -> tuple[float, float]:
+    return usage("reduce", path, "--no-presolve", "--policy", policy, "-o", scratch("reduced.json"))
 
 
 def floor(path: Path) -> float:
@@ -146,21 +149,16 @@ def gaussian(size: int, dense: bool) -> tuple[Path, int]:
 
 
 def overhead() -> str:
-    """What presolve and `auto` add to the preparation of a default `nibble anneal`."""
-
-    def prepare(path: Path, *options: str) -> float:
-        brief = ["--reads", 1, "--steps", 1, "--no-polish", *options]
-        return float(
-            min(nibble_json("anneal", path, *brief)["seconds"]["prepare"] for _ in range(3))
-        )
-
+    """The CPU time that presolve and `auto` add to a default `nibble anneal`."""
     rows = []
     for kind, sizes in {"dense": (100, 500, 2000), "sparse": (1000, 10_000, 100_000)}.items():
         for size in sizes:
             path, terms = gaussian(size, kind == "dense")
-            added = prepare(path) - prepare(path, "--no-presolve", "--reduce", "none")
-            share = added / nibble_json("anneal", path)["seconds"]["total"]
-            costs = [f"{1e3 * added:.1f} ms", f"{1e9 * added / terms:.0f} ns", f"{share:.0%}"]
+            brief = ["anneal", path, "--reads", 1, "--steps", 1, "--no-polish"]
+            bare = [*brief, "--no-presolve", "--reduce", "none"]
+            added = median(usage(*brief)[0] - usage(*bare)[0] for _ in range(9))
+            share = added / usage("anneal", path)[0]
+            costs = [f"{1e3 * added:.1f} ms", f"{1e9 * added / terms:.0f} ns", f"{share:.1%}"]
             rows.append([f"{kind}, n = {size:,}", f"{terms:,}", *costs])
     return markdown_table(["Problem", "Terms", "Time added", "For each term", "Of the run"], rows)
 
