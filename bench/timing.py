@@ -14,8 +14,8 @@ TARGET_MHZ = 100
 SPEED_GRADE = 8
 # The two modules with many instances are mapped once each, which saves minutes.
 SCRIPT = (
-    "read_verilog core.v; setattr -mod -set keep_hierarchy 1 nibble_noise nibble_lane;"
-    "synth_ecp5 -top nibble_core; setattr -mod -unset keep_hierarchy; flatten;"
+    "read_verilog core.v; setattr -mod -set keep_hierarchy 1 nibble_noise nibble_lane; "
+    "synth_ecp5 -top nibble_core; setattr -mod -unset keep_hierarchy; flatten; "
     "opt_clean; hierarchy -top nibble_core; write_json core.json"
 )
 

@@ -83,3 +83,24 @@ impl<T: Synth> Logic for Relay<T> {
         ))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parts::{Word, bits_as};
+    use crate::tests::stream;
+
+    #[test]
+    fn every_copy_arrives_on_the_same_clock() {
+        for leaves in [1, 64, 65, 911] {
+            let depth = fanout_depth(leaves);
+            let drive = |fanout: &mut Fanout<Word<4>>, now| fanout.d.next = bits_as(now as u64);
+            let read = |fanout: &Fanout<Word<4>>| -> Vec<_> {
+                fanout.q.iter().map(|copy| copy.val().index()).collect()
+            };
+            let mut fanout = Fanout::new(leaves, depth);
+            let seen = stream(&mut fanout, |f| &mut f.clock, (8, depth), drive, read);
+            assert_eq!(seen, (0..8).map(|now| vec![now; leaves]).collect::<Vec<_>>());
+        }
+    }
+}

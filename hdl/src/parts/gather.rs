@@ -62,3 +62,25 @@ impl<const N: usize> Logic for Gather<N> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parts::bits_as;
+    use crate::tests::stream;
+
+    #[test]
+    fn every_source_is_heard_after_the_same_delay() {
+        for sources in [1, 6, 7, 256] {
+            let drive = |gather: &mut Gather<16>, now| {
+                for (source, input) in gather.d.iter_mut().enumerate() {
+                    input.next = bits_as(if source == now { now as u64 + 1 } else { 0 });
+                }
+            };
+            let mut gather = Gather::new(sources);
+            let timing = (sources, gather.latency());
+            let seen = stream(&mut gather, |g| &mut g.clock, timing, drive, |g| g.q.val().index());
+            assert_eq!(seen, (1..=sources).collect::<Vec<_>>());
+        }
+    }
+}

@@ -135,13 +135,13 @@ fn verilator_matches_the_model_for_a_million_flips_at_16_bits() {
 
 /// Hides a state in a dense spin glass: every coupling is satisfied by it, so it and its mirror
 /// image are the only ground states. Then checks that the core finds one from a random start.
-fn solves_a_planted_problem(params: CoreParams, density: f64, runs: usize) {
+fn solves_a_planted_problem(params: CoreParams) {
     let (n, rng) = (params.lanes(), &mut rng(7));
     let unit = 1 << params.width().fraction_bits();
     let hidden: Vec<bool> = (0..n).map(|_| rng.random()).collect();
     let mut weights = Vec::new();
     for (i, j) in (0..n).flat_map(|j| (0..j).map(move |i| (i, j))) {
-        if rng.random_bool(density) {
+        if rng.random_bool(0.5) {
             let value = rng.random_range(1..=7) * if hidden[i] == hidden[j] { -1 } else { 1 };
             weights.push(Weight { i: i as u16, j: j as u16, value });
         }
@@ -165,7 +165,7 @@ fn solves_a_planted_problem(params: CoreParams, density: f64, runs: usize) {
         let schedule = Schedule { seed, amplitude, cooling, tenure: 1, tenure_spread: 4 };
         Run { schedule, state, fields }
     };
-    let runs: Vec<Run> = (0..runs).map(run).collect();
+    let runs: Vec<Run> = (0..SLOTS).map(run).collect();
 
     let mut script = Script::default();
     let couplings = Couplings { variables: n, zero_point: 0, weights: weights.clone() };
@@ -190,14 +190,8 @@ fn solves_a_planted_problem(params: CoreParams, density: f64, runs: usize) {
 #[test]
 fn verilator_solves_a_problem_on_256_lanes() {
     if have("verilator") {
-        solves_a_planted_problem(CoreParams::new(Width::Four, 256).unwrap(), 0.5, SLOTS);
+        solves_a_planted_problem(CoreParams::new(Width::Four, 256).unwrap());
     }
-}
-
-#[test]
-#[ignore = "takes minutes; this size adds UltraRAM and a level to every broadcast"]
-fn verilator_solves_a_problem_on_4096_lanes() {
-    solves_a_planted_problem(CoreParams::new(Width::Four, 4096).unwrap(), 0.005, 1);
 }
 
 #[test]

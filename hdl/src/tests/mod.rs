@@ -4,6 +4,7 @@
 //! clock, and the [`referee::Referee`] holds each sample against the model.
 
 mod external;
+mod largest;
 mod native;
 mod referee;
 pub(crate) mod scenarios;

@@ -10,7 +10,7 @@ use super::{CLOCK_HZ, rng, scenarios, tick};
 use crate::Core;
 use crate::simulator::settle;
 
-fn simulate(params: CoreParams, script: &Script) -> Referee {
+pub fn simulate(params: CoreParams, script: &Script) -> Referee {
     let (mut core, mut referee) = (Core::new(params, CLOCK_HZ), Referee::new(params));
     let (mut rng, mut stall) = (rng(0), 0);
     settle(&mut core);
