@@ -52,11 +52,9 @@ fn a_board_is_identified_and_the_wrong_width_refused() {
 
 #[test]
 fn the_self_test_passes() {
-    if installed("verilator") {
-        let board = serve("uart", 16, &[]);
-        let exit = Host::start(&format!("devices --self-test --device {}", board.device)).finish();
-        assert!(exit.code == Some(0) && exit.stdout.contains("self-test passed"), "{exit:?}");
-    }
+    let board = serve("pcie", 16, &[]);
+    let exit = Host::start(&format!("devices --self-test --device {}", board.device)).finish();
+    assert!(exit.code == Some(0) && exit.stdout.contains("self-test passed"), "{exit:?}");
 }
 
 #[test]
