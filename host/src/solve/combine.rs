@@ -6,7 +6,6 @@ use nibble_protocol::State;
 use rand::Rng;
 
 use super::clusters::{Clusters, Joining};
-use super::knob::knob;
 use super::layout::Layout;
 use super::plan::{Length, stages};
 use super::pool::Pool;
@@ -15,6 +14,16 @@ use super::search::{Search, stream};
 use super::team::{Slot, Team};
 use super::walker::{Scored, Walker};
 use crate::problem::Qubo;
+
+/// The share of the episodes' time that subproblems get, and how many times its cost one earns back
+/// by improving on all its sources.
+const ALLOWANCE: f64 = 0.05;
+const REWARD: f64 = 10.0;
+/// Failures in a row after which the credit is saved for newer results.
+const MAX_FAILURES: usize = 8;
+/// The most members of the pool that help to cut a subproblem's clusters.
+const MAX_GUIDES: usize = 3;
+const WARM: Recipe = Recipe { hot: 0.2, cold: 0.05, ..Recipe::COLD };
 
 pub(super) struct Combiner<'a, 's> {
     search: &'s Search<'a>,
@@ -30,7 +39,7 @@ impl<'a, 's> Combiner<'a, 's> {
 
     /// Credits a share of an episode's seconds.
     pub fn earn(&mut self, seconds: f64) {
-        self.credit += knob("CC", 0.05) * seconds;
+        self.credit += ALLOWANCE * seconds;
     }
 
     /// Combines the slots' latest results with the pool while there is credit. A result that beats
@@ -38,23 +47,19 @@ impl<'a, 's> Combiner<'a, 's> {
     pub fn spend(&mut self, team: &mut Team, slots: &mut [Slot<'a>], rng: &mut impl Rng) {
         let set_up = 1e-5 + 1e-8 * self.search.landscape.couplings().len() as f64;
         let mut failures = 0;
-        while self.credit > set_up
-            && failures < knob("TRIES", 8.0) as usize
-            && !self.search.tally.is_over()
-        {
+        while self.credit > set_up && failures < MAX_FAILURES && !self.search.tally.is_over() {
             let started = Instant::now();
-            let base = if failures % 2 == 0 { self.pool.best() } else { self.pool.any(rng) };
+            let base = if failures % 2 == 0 { self.pool.champion() } else { self.pool.any(rng) };
+            let Some(base) = base else { return };
             let mut others = vec![slots[rng.random_range(0..slots.len())].best.clone()];
-            others.extend(
-                (0..rng.random_range(0..knob("PAR", 4.0) as usize)).map(|_| self.pool.any(rng)),
-            );
+            others.extend((0..rng.random_range(0..=MAX_GUIDES)).filter_map(|_| self.pool.any(rng)));
             let bar = others.iter().fold(base.energy, |bar, other| other.energy.min(bar));
             let walker = &mut slots[0].walker;
             walker.move_to(&base.state);
             self.improve(team, walker, &others, rng);
-            let improved = walker.position().energy < bar - 1e-12 * bar.abs();
+            let improved = walker.position().beats(bar);
             let spent = started.elapsed().as_secs_f64();
-            self.credit += if improved { knob("EARN", 10.0) * spent } else { -spent };
+            self.credit += if improved { REWARD * spent } else { -spent };
             failures = if improved { 0 } else { failures + 1 };
         }
     }
@@ -68,7 +73,8 @@ impl<'a, 's> Combiner<'a, 's> {
     ) {
         let joining = Joining {
             strongest: self.search.strongest(),
-            share: rng.random_range(knob("S0", 0.0)..knob("S1", 0.5)),
+            // Spread over orders of magnitude, as the couplings may be.
+            share: 0.5 * rng.random::<f64>().powi(5),
             free_the_rest: self.search.profile.is_symmetric(),
         };
         let clusters = Clusters::new(walker, others, &joining);
@@ -83,17 +89,10 @@ impl<'a, 's> Combiner<'a, 's> {
     fn anneal(&self, team: &mut Team, qubo: &Qubo, rng: &mut impl Rng) -> Option<State> {
         let clusters = Some(qubo.variables() as u64).filter(|&count| count > 1)?;
         let layout = Layout::new(qubo, team.info().core, rng.random());
-        let mut slots = [knob("C0", 0.02), knob("C1", 0.2)].map(|hot| Slot {
-            recipe: Recipe { hot, cold: hot / 4.0, tenure: 2, tenure_spread: 10 },
-            ..Slot::new(qubo, stream(rng.random(), 0))
-        });
-        let segments = if layout.whole().is_some() {
-            knob("CSEG", 4.0) as u64 * layout.levels.len() as u64
-        } else {
-            24
-        };
-        let length =
-            Length { steps: knob("CLEN", 10.0) as u64 * clusters + 32 * segments, segments };
+        let mut slots = [Recipe::COLD, WARM]
+            .map(|recipe| Slot { recipe, ..Slot::new(qubo, stream(rng.random(), 0)) });
+        let segments = if layout.whole().is_some() { 4 * layout.levels.len() as u64 } else { 24 };
+        let length = Length { steps: 10 * clusters + 32 * segments, segments };
         for stage in stages(&layout, length).take_while(|_| !self.search.tally.is_over()) {
             if let Err(error) = team.run(&mut slots, stage) {
                 self.search.tally.fail(error);

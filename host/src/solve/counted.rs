@@ -5,11 +5,18 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use nibble_protocol::SLOTS;
 
 use super::effort::Effort;
-use super::recipe::{Duel, Tuner};
+use super::recipe::{Duel, Recipe, Tuner};
 use super::search::{Search, on_threads};
+use super::soften::Softener;
 use super::solution::Work;
 use super::team::{Slot, Team};
 use super::walker::Scored;
+
+const CALIBRATION_EPISODES: usize = 8;
+/// The share of runs that a light penalty may mislead: few, since every read is shown.
+const MISLED: f64 = 0.1;
+/// One in this many of a softened episode's steps goes to repairing its result at the full weight.
+const REPAIR_PARTS: u64 = 16;
 
 /// Draws `count` reads, numbered from `first_read`.
 pub(super) fn draw(
@@ -24,6 +31,8 @@ pub(super) fn draw(
     // count once, so that the total does not depend on the thread count.
     let chunk = if threads == 1 { SLOTS } else { 1 << (count / threads).min(SLOTS).ilog2() };
     let cycles: Vec<AtomicU64> = (0..count.div_ceil(SLOTS)).map(|_| AtomicU64::new(0)).collect();
+    let softener = search.softener().map(|softener| calibrated(softener, search, team, effort));
+    let calibration = std::mem::take(&mut team.work);
     let next = AtomicUsize::new(0);
     let shares = on_threads(team, threads, |team, _| {
         let mut total = Work::default();
@@ -36,17 +45,42 @@ pub(super) fn draw(
             let numbers = indices.map(|index| first_read.wrapping_add(index as u64));
             let done =
                 [first, count.min(first + chunk * threads)].map(|at| at as f64 / count as f64);
-            let work = draw_batch(search, team, effort, numbers, done);
+            let work = draw_batch(search, softener.as_ref(), team, effort, numbers, done);
             cycles[first / SLOTS].fetch_max(work.cycles, Ordering::Relaxed);
             total += work;
         }
     });
-    Work { cycles: cycles.into_iter().map(AtomicU64::into_inner).sum(), ..shares.into_iter().sum() }
+    let cycles = cycles.into_iter().map(AtomicU64::into_inner).sum();
+    [calibration, Work { cycles, ..shares.into_iter().sum() }].into_iter().sum()
+}
+
+/// Reads may not learn from one another, so their penalty weight is learnt beforehand, on runs
+/// that depend on the seed alone.
+fn calibrated<'s>(
+    mut softener: Softener<'s>,
+    search: &Search,
+    team: &mut Team,
+    effort: &Effort,
+) -> Softener<'s> {
+    let mut slots = [1, 2].map(|run| search.slot(u64::MAX - run));
+    let length = effort.read.part(effort.episodes - 1, effort.episodes);
+    let recipe = Tuner::new(&search.profile).recipe();
+    for _ in 0..CALIBRATION_EPISODES {
+        for slot in &mut slots {
+            let start = search.random_state(&mut slot.rng);
+            slot.begin(Some(&start), recipe);
+        }
+        softener.episode(team, &mut slots, length, 0.0..0.0);
+        softener.learn(team, &slots, MISLED);
+    }
+    team.work.host_row_updates += slots.iter().map(|slot| slot.walker.row_updates).sum::<u64>();
+    softener
 }
 
 /// `done` is the share of the whole job that is finished before and after this batch.
 fn draw_batch(
     search: &Search,
+    softener: Option<&Softener>,
     team: &mut Team,
     effort: &Effort,
     numbers: impl Iterator<Item = u64>,
@@ -60,7 +94,16 @@ fn draw_batch(
         }
         let [from, to] = [episode, episode + 1]
             .map(|at| done[0] + (done[1] - done[0]) * at as f64 / effort.episodes as f64);
-        search.episode(team, &mut slots, effort.read.part(episode, effort.episodes), from..to);
+        let length = effort.read.part(episode, effort.episodes);
+        match softener {
+            None => search.episode(team, &mut slots, length, from..to),
+            Some(softener) => {
+                let (soft, repair) = length.split_off(REPAIR_PARTS);
+                softener.episode(team, &mut slots, soft, from..to);
+                slots.iter_mut().for_each(|slot| slot.recipe = Recipe::COLD);
+                search.episode(team, &mut slots, repair, to..to);
+            }
+        }
         reads.iter_mut().zip(&mut slots).for_each(|(read, slot)| read.end(slot, episode));
         if search.tally.is_over() {
             break;

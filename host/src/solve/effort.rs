@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use nibble_protocol::SLOTS;
 
 use super::AnnealOptions;
-use super::knob::knob;
 use super::layout::Layout;
 use super::plan::Length;
 use super::search::Search;
@@ -20,6 +19,11 @@ const SHORTEST_SEGMENT: f64 = 256.0;
 const LINK_SECONDS: f64 = 5.0;
 /// A level needs about this many segments for its cooling and settling to mean anything.
 const SEGMENTS_A_LEVEL: u64 = 4;
+/// A block's steps in one visit, for each of its variables. Longer visits would let it drift out of
+/// step with its clamped neighbours.
+const BLOCK_SWEEPS: f64 = 0.33;
+/// See [`Effort::growth`].
+const GROWTH: f64 = 0.06;
 
 fn default_steps(variables: usize) -> u64 {
     let variables = variables as u64;
@@ -67,9 +71,11 @@ impl Effort {
         let wanted =
             ((steps as f64 / segment_steps.start()) as u64).max(SEGMENTS_A_LEVEL).min(affordable);
         let segments = options.segments.map_or(wanted, u64::from).min(steps);
-        let episodes = (steps as f64 / (knob("LEN", 30.0) * variables as f64)).sqrt() as u64;
+        // A longer read has both more episodes and longer ones.
+        let episodes = (steps as f64 / (30.0 * variables as f64)).sqrt() as u64;
 
-        let sweeps = if search.profile.is_symmetric() { knob("L1", 12.0) } else { knob("L0", 2.5) };
+        // Without fields to point the way, a quick first episode is seldom enough.
+        let sweeps = if search.profile.is_symmetric() { 12.0 } else { 2.5 };
         let core_seconds = segment_steps.start() / f64::from(device.clock_hz);
         let slow_link = link > 10.0 * core_seconds;
         let processors = || std::thread::available_parallelism().map_or(1, usize::from);
@@ -81,7 +87,7 @@ impl Effort {
             // The model is soonest with few runs; a board's other slots cost it nothing.
             in_flight: options.reads.unwrap_or(if link > 0.0 { SLOTS } else { 2 }).min(SLOTS),
             shortest: ((sweeps * variables as f64) as u64).max(fewest * SHORTEST_SEGMENT as u64),
-            growth: if slow_link { 1.0 } else { knob("GROW", 0.1) },
+            growth: if slow_link { 1.0 } else { GROWTH },
             segment_steps,
             segments: match options.segments.map(u64::from) {
                 Some(segments) => segments..=segments,
@@ -93,7 +99,7 @@ impl Effort {
     /// Cuts a timed episode into segments. A slower anneal strays less per step, so its segments
     /// can be longer.
     pub fn length(&self, steps: u64) -> Length {
-        let slowness = (steps as f64 / self.shortest as f64).max(1.0).powf(knob("SEGP", 0.33));
+        let slowness = (steps as f64 / self.shortest as f64).max(1.0).cbrt();
         let each = (self.segment_steps.start() * slowness).min(*self.segment_steps.end());
         let segments = (steps as f64 / each).ceil() as u64;
         Length {
@@ -108,13 +114,13 @@ impl Effort {
 fn segment_steps(layout: &Layout) -> RangeInclusive<f64> {
     let variables = layout.levels[0].variables as f64;
     let (least, most) = match layout.whole() {
-        None => (knob("BSEG", 0.33), knob("BSEG", 0.33)),
+        None => (BLOCK_SWEEPS, BLOCK_SWEEPS),
         Some(view) => {
             let row_error = view.error * variables.sqrt() / view.heat_unit;
-            let sweeps = (knob("SEG", 0.2) / row_error).clamp(0.25, 8.0);
-            (sweeps, knob("SEGMAX", 4.0) * sweeps)
+            let sweeps = (0.2 / row_error).clamp(0.25, 8.0);
+            (sweeps, 4.0 * sweeps)
         }
     };
-    (least * variables).max(knob("MINSEG", SHORTEST_SEGMENT))
-        ..=(most * variables).max(knob("MINSEG", SHORTEST_SEGMENT))
+    let shortest = (4.0 * variables).clamp(SHORTEST_SEGMENT / 4.0, SHORTEST_SEGMENT);
+    (least * variables).max(shortest)..=(most * variables).max(shortest)
 }

@@ -72,6 +72,7 @@ impl<'a> Job<'a> {
             tally,
             profile,
             strongest: OnceLock::new(),
+            ladder: OnceLock::new(),
         }
     }
 }

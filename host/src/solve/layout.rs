@@ -5,7 +5,6 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::blocks::partition;
-use super::knob::knob;
 use super::view::View;
 use crate::problem::Qubo;
 
@@ -13,6 +12,11 @@ use crate::problem::Qubo;
 const MAX_LEVELS: usize = 16;
 /// Different partitions of a large problem, so that no coupling is always cut.
 const PARTITIONS: usize = 4;
+/// A level clamps the variables that have a coupling within this factor of the last one's largest.
+const LEVEL_RATIO: f64 = 3.0;
+/// A flip costs the model, and a load costs a board, in proportion to the block's size, and larger
+/// blocks find no better answers for it.
+const MAX_BLOCK: usize = 256;
 
 /// Variables that are annealed together.
 #[derive(Debug)]
@@ -39,7 +43,7 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn new(qubo: &Qubo, core: CoreParams, seed: u64) -> Self {
-        let levels = if qubo.variables() <= core.lanes() && knob("BLOCK", 0.0) == 0.0 {
+        let levels = if qubo.variables() <= core.lanes() {
             by_scale(qubo, core.width())
         } else {
             vec![in_blocks(qubo, core, seed)]
@@ -63,10 +67,9 @@ impl Layout {
 
 fn by_scale(qubo: &Qubo, width: Width) -> Vec<Level> {
     let mut views = vec![View::whole(qubo, width)];
-    while views.len() < (knob("LEVELS", 16.0) as usize).min(MAX_LEVELS) {
+    while views.len() < MAX_LEVELS {
         let last = &views[views.len() - 1];
-        let limit =
-            last.strongest.iter().fold(0.0, |most: f64, &one| most.max(one)) / knob("GAP", 3.0);
+        let limit = last.strongest.iter().fold(0.0, |most: f64, &one| most.max(one)) / LEVEL_RATIO;
         let weak = (0..last.lanes()).filter(|&lane| last.strongest[lane] < limit);
         let variables: Vec<u32> = weak.map(|lane| last.variable(lane) as u32).collect();
         if last.is_lossless() || variables.len() < 2 {
@@ -80,7 +83,7 @@ fn by_scale(qubo: &Qubo, width: Width) -> Vec<Level> {
 fn in_blocks(qubo: &Qubo, core: CoreParams, seed: u64) -> Level {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let variables = qubo.variables();
-    let size = core.lanes().min(knob("BLOCK", 256.0) as usize);
+    let size = core.lanes().min(MAX_BLOCK);
     let cover = |_| {
         let blocks = partition(qubo, size, &mut rng).into_iter();
         blocks.map(|block| View::part(qubo, block, core.width())).collect()

@@ -3,7 +3,6 @@
 use std::time::Instant;
 
 use super::effort::Effort;
-use super::knob::knob;
 use super::search::Search;
 
 /// A cautious guess at a flip's seconds, until some have been timed.
@@ -11,6 +10,8 @@ const FIRST_GUESS: f64 = 2e-7;
 /// The share of the time left that an episode may plan on. An anneal that the deadline cuts short
 /// is still hot, and worth nothing.
 const PLANNED: f64 = 0.88;
+/// With fewer flips a variable than this, restarts do not pay.
+const AMPLE_SWEEPS: u64 = 10_000;
 
 pub(super) struct Pace<'a, 's> {
     search: &'s Search<'a>,
@@ -37,12 +38,18 @@ impl<'a, 's> Pace<'a, 's> {
         self.search.options.steps.unwrap_or(grown.min(affordable))
     }
 
+    /// A restart has less to find than a `fresh` episode, and its length grows more slowly.
+    pub fn restart_steps(&self, fresh: u64) -> u64 {
+        let steps = 0.7 * (self.effort.shortest as f64 * fresh as f64).sqrt();
+        self.search.options.steps.unwrap_or((steps as u64).clamp(1, fresh))
+    }
+
     /// The steps of a single anneal, where the problem is so large that splitting the time among
     /// several would leave each one far too short.
     pub fn one_long_anneal(&self) -> Option<u64> {
         let Search { landscape, layout, options, .. } = self.search;
         let flips = self.affordable_flips();
-        let scarce = flips < knob("SCARCE", 10_000.0) as u64 * landscape.variables() as u64;
+        let scarce = flips < AMPLE_SWEEPS * landscape.variables() as u64;
         let free_to_choose = options.steps.is_none() && layout.whole().is_none();
         (scarce && free_to_choose && flips > self.steps).then_some(flips)
     }

@@ -3,9 +3,11 @@
 //! An episode is one anneal from hot to cold on each level. It ends each level by settling: going
 //! back to its best state, where the rounded couplings are most nearly right, and searching there.
 
-use super::knob::knob;
 use super::layout::{Layout, Level};
 use super::view::View;
+
+/// The share of a rounded level's segments that go to settling.
+const SETTLING: f64 = 0.2;
 
 /// The length of an episode or of a read.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -19,6 +21,13 @@ impl Length {
     pub fn part(self, index: u64, parts: u64) -> Self {
         let cut = |total| share(total, index..index + 1, parts);
         Self { steps: cut(self.steps), segments: cut(self.segments) }
+    }
+
+    /// The rest, and one of `parts` parts. Each has a segment at least.
+    pub fn split_off(self, parts: u64) -> (Self, Self) {
+        let part = Self { steps: self.steps / parts, segments: self.segments.div_ceil(parts) };
+        let segments = (self.segments - part.segments).max(1);
+        (Self { steps: self.steps - part.steps, segments }, part)
     }
 }
 
@@ -60,12 +69,12 @@ fn level_stages(level: &Level, length: Length, from_best: bool) -> impl Iterator
     let settling = if single && level.covers[0][0].is_lossless() || length.segments == 1 {
         0
     } else if single {
-        (length.segments as f64 * knob("SETTLE", 0.2)).ceil() as u64
+        (length.segments as f64 * SETTLING).ceil() as u64
     } else {
         (length.segments / 4).min(2 * level.covers.len() as u64).max(1)
     };
     let cooling = length.segments - settling;
-    let back = knob("BACK", 0.0) > 0.0;
+
     (0..length.segments).flat_map(move |segment| {
         let steps = length.part(segment, length.segments).steps;
         let cooled = [segment, segment + 1].map(|at| (at as f64 / cooling as f64).min(1.0));
@@ -80,7 +89,7 @@ fn level_stages(level: &Level, length: Length, from_best: bool) -> impl Iterator
                 heat_unit: level.heat_unit,
                 cooled,
                 from_best: from_best && start == 0,
-                settle: segment >= cooling || back,
+                settle: segment >= cooling,
             }
         })
     })

@@ -4,78 +4,90 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use nibble_protocol::State;
 use rand::Rng;
+use rand::seq::IndexedRandom;
 
-use super::knob::knob;
 use super::walker::{Scored, distance, for_each_difference};
+
+/// A small pool converges soonest and a large one furthest, so each renewal makes it larger.
+const FIRST_CAPACITY: usize = 6;
+const MAX_CAPACITY: usize = 48;
+/// States that differ in no more than this share of the variables are in one region.
+const RADIUS: f64 = 0.03;
+/// The fewest offers that a pool is given to improve in, for each member that it can hold.
+const PATIENCE: u64 = 16;
 
 /// The best state found in each of a few regions.
 #[derive(Debug)]
 pub(super) struct Pool {
-    /// Best first, and never empty again after the first offer.
-    members: Mutex<Vec<Scored>>,
+    contents: Mutex<Contents>,
     variables: usize,
-    age: Mutex<(u64, u64)>,
     /// Whether a state's complement counts as the same region.
     symmetric: bool,
 }
 
+#[derive(Debug, Default)]
+struct Contents {
+    /// Best first.
+    members: Vec<Scored>,
+    capacity: usize,
+    /// The best state ever offered. It outlasts renewals, but seeds no restarts after one.
+    champion: Option<Scored>,
+    /// Offers since the last renewal, and their number when one last beat every member.
+    offers: u64,
+    improved_at: u64,
+}
+
 impl Pool {
     pub fn new(variables: usize, symmetric: bool) -> Self {
-        Self { members: Mutex::default(), age: Mutex::default(), variables, symmetric }
-    }
-
-    pub fn energies(&self) -> Vec<f64> {
-        self.members().iter().map(|m| m.energy).collect()
+        let contents = Mutex::new(Contents { capacity: FIRST_CAPACITY, ..Default::default() });
+        Self { contents, variables, symmetric }
     }
 
     /// Admits `candidate` unless its region has a better state, or the pool is full of better ones.
     /// A tie replaces its twin, which lets the pool drift across a plateau.
     pub fn offer(&self, candidate: &Scored) {
-        let capacity = knob("POOL", 12.0) as usize;
-        let radius = (self.variables as f64 * knob("RAD", 0.03)) as usize;
+        let radius = (self.variables as f64 * RADIUS) as usize;
         let near = |member: &Scored| {
             let apart = distance(&member.state, &candidate.state);
             apart <= radius || self.symmetric && self.variables - apart <= radius
         };
-        let mut members = self.members();
-        let better = members.partition_point(|member| member.energy < candidate.energy);
-        let mut age = self.age.lock().unwrap();
-        age.0 += 1;
-        if members
-            .first()
-            .is_none_or(|best| candidate.energy < best.energy - 1e-12 * best.energy.abs())
-        {
-            age.1 = age.0;
+        let Contents { members, capacity, champion, offers, improved_at } = &mut *self.contents();
+        *offers += 1;
+        if members.first().is_none_or(|best| candidate.beats(best.energy)) {
+            *improved_at = *offers;
         }
-        if better < capacity && !members[..better].iter().any(near) {
+        if champion.as_ref().is_none_or(|best| candidate.energy <= best.energy) {
+            *champion = Some(candidate.clone());
+        }
+        let better = members.partition_point(|member| member.energy < candidate.energy);
+        if better < *capacity && !members[..better].iter().any(near) {
             members.retain(|member| !near(member));
             members.insert(better, candidate.clone());
-            members.truncate(capacity);
+            members.truncate(*capacity);
         }
     }
 
+    /// Empties a pool that has gone without improving for longer than it took to get there.
     pub fn renew_if_stale(&self) {
-        let mut members = self.members();
-        let mut age = self.age.lock().unwrap();
-        if age.0 as f64 > knob("STALE", 2.0) * age.1 as f64 + knob("ST0", 100.0) {
-            *age = (0, 0);
-            let last = members.pop().unwrap();
-            *members = vec![Scored { energy: f64::MAX, ..last }];
+        let contents = &mut *self.contents();
+        if contents.offers > 2 * contents.improved_at + PATIENCE * contents.capacity as u64 {
+            let capacity = (contents.capacity * 3 / 2).min(MAX_CAPACITY);
+            *contents =
+                Contents { capacity, champion: contents.champion.take(), ..Default::default() };
         }
     }
 
-    pub fn best(&self) -> Scored {
-        self.members()[0].clone()
+    pub fn champion(&self) -> Option<Scored> {
+        self.contents().champion.clone()
     }
 
-    pub fn any(&self, rng: &mut impl Rng) -> Scored {
-        let members = self.members();
-        members[rng.random_range(0..members.len())].clone()
+    pub fn any(&self, rng: &mut impl Rng) -> Option<Scored> {
+        self.contents().members.choose(rng).cloned()
     }
 
     /// A state that keeps what two members agree on and is random elsewhere.
     pub fn blend(&self, rng: &mut impl Rng) -> Option<State> {
-        let members = self.members();
+        let members = &self.contents().members;
         let count = Some(members.len()).filter(|&count| count > 1)?;
         let first = rng.random_range(0..count);
         let second = (first + rng.random_range(1..count)) % count;
@@ -92,7 +104,7 @@ impl Pool {
         Some(child)
     }
 
-    fn members(&self) -> MutexGuard<'_, Vec<Scored>> {
-        self.members.lock().unwrap_or_else(PoisonError::into_inner)
+    fn contents(&self) -> MutexGuard<'_, Contents> {
+        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -2,7 +2,6 @@
 
 use rand::Rng;
 
-use super::knob::knob;
 use super::profile::Profile;
 
 /// How one episode searches. Temperatures are in a level's heat unit.
@@ -15,6 +14,9 @@ pub(super) struct Recipe {
 }
 
 impl Recipe {
+    /// Little more than tabu search.
+    pub const COLD: Self = Self { hot: 0.02, cold: 0.005, tenure: 2, tenure_spread: 10 };
+
     /// The temperature this far from hot (0) to cold (1).
     pub fn heat(self, cooled: f64) -> f64 {
         self.hot + (self.cold - self.hot) * cooled
@@ -25,8 +27,8 @@ impl Recipe {
         Self { cold: self.cold / 2.0, ..self }
     }
 
-    /// The colder part of this recipe, for a start that has something to lose.
-    pub fn gentler(self, share: f64) -> Self {
+    /// This recipe from a `share` of its first temperature, for a start with something to lose.
+    pub fn starting_at(self, share: f64) -> Self {
         Self { hot: self.hot * share, cold: self.cold.min(self.hot * share), ..self }
     }
 }
@@ -36,6 +38,14 @@ type Octaves = [f64; 2];
 
 const LOWEST: Octaves = [-9.0, 1.0];
 const HIGHEST: Octaves = [2.5, 5.3];
+/// How far a duel's recipes lie from the tuner's own, and the share of that which a win moves it.
+const REACH: Octaves = [0.4, 0.5];
+const LEARNING_RATE: f64 = 0.4;
+/// The first guesses: the temperature for a problem without fields, and the tenure's spread.
+const GLASS_HEAT: f64 = 0.8;
+const FIRST_TENURE: f64 = 12.0;
+/// An episode's last temperature, as a share of its first.
+const COOLED_TO: f64 = 0.3;
 
 /// Learns a recipe by duels: two episodes of one length try opposite changes, and the recipe
 /// moves toward the one that ends lower.
@@ -55,13 +65,13 @@ impl Tuner {
     /// Frustration without fields, as in max-cut, wants annealing from near the glass transition.
     /// The more the fields dominate, as under penalties, the closer to plain tabu search is best.
     pub fn new(profile: &Profile) -> Self {
-        let heat = (knob("H0", 0.8) / (1.0 + knob("H1", 10.0) * profile.bias.powi(2))).max(0.02);
-        Self { centre: [knob("HOT", heat).log2(), knob("SPR", 12.0).log2()] }
+        let heat = (GLASS_HEAT / (1.0 + 10.0 * profile.bias.powi(2))).max(Recipe::COLD.hot);
+        Self { centre: [heat.log2(), FIRST_TENURE.log2()] }
     }
 
     /// Moves the start at random, so that independent reads do not all share one bad guess.
     pub fn scattered(mut self, rng: &mut impl Rng) -> Self {
-        self.shift([rng.random_range(-1.0..1.0), rng.random_range(-0.5..0.5)], knob("SC", 1.0));
+        self.shift([rng.random_range(-1.0..1.0), rng.random_range(-0.5..0.5)], 1.0);
         self
     }
 
@@ -70,8 +80,7 @@ impl Tuner {
     }
 
     pub fn duel(&self, rng: &mut impl Rng) -> Duel {
-        let change = [knob("DH", 0.4), knob("DT", 0.5)]
-            .map(|reach| if rng.random() { reach } else { -reach });
+        let change = REACH.map(|reach| if rng.random() { reach } else { -reach });
         let side =
             |sign: f64| recipe_at([0, 1].map(|axis| self.centre[axis] + sign * change[axis]));
         Duel { recipes: [side(1.0), side(-1.0)], change }
@@ -81,7 +90,7 @@ impl Tuner {
     pub fn learn(&mut self, duel: &Duel, energies: [f64; 2], weight: f64) {
         let verdict =
             f64::from(i8::from(energies[0] < energies[1]) - i8::from(energies[1] < energies[0]));
-        self.shift(duel.change, verdict * weight * knob("RATE", 0.4));
+        self.shift(duel.change, verdict * weight * LEARNING_RATE);
     }
 
     fn shift(&mut self, change: Octaves, factor: f64) {
@@ -94,10 +103,5 @@ impl Tuner {
 fn recipe_at(point: Octaves) -> Recipe {
     let [hot, longest] = point.map(f64::exp2);
     let tenure = (longest / 5.0).round().max(1.0);
-    Recipe {
-        hot,
-        cold: hot * knob("COLD", 0.3),
-        tenure: tenure as u8,
-        tenure_spread: longest as u8,
-    }
+    Recipe { hot, cold: hot * COOLED_TO, tenure: tenure as u8, tenure_spread: longest as u8 }
 }

@@ -12,10 +12,12 @@ use super::layout::Layout;
 use super::plan::{Length, stages};
 use super::polish::polish;
 use super::profile::Profile;
+use super::soften::{Ladder, Softener};
 use super::tally::Tally;
 use super::team::{Slot, Team};
 use super::walker::Walker;
 use crate::problem::Qubo;
+use crate::reduce::Reduction;
 
 /// Steps between progress reports, which take a lock.
 const REPORT_STEPS: u64 = 20_000;
@@ -33,6 +35,7 @@ pub(super) struct Search<'a> {
     pub tally: &'a Tally<'a>,
     pub profile: Profile,
     pub strongest: OnceLock<Vec<f64>>,
+    pub ladder: OnceLock<Option<Ladder>>,
 }
 
 impl<'a> Search<'a> {
@@ -63,12 +66,24 @@ impl<'a> Search<'a> {
         length: Length,
         progress: Range<f64>,
     ) {
+        self.episode_on(self.layout, team, slots, length, progress);
+    }
+
+    /// [`Self::episode`] for slots that walk the problem of another layout.
+    pub fn episode_on(
+        &self,
+        layout: &Layout,
+        team: &mut Team,
+        slots: &mut [Slot],
+        length: Length,
+        progress: Range<f64>,
+    ) {
         let (mut lowest, mut taken, mut reported) = (f64::INFINITY, 0, 0);
-        for stage in stages(self.layout, length).take_while(|_| !self.tally.is_over()) {
+        for stage in stages(layout, length).take_while(|_| !self.tally.is_over()) {
             if let Err(error) = team.run(slots, stage) {
                 return self.tally.fail(error);
             }
-            for slot in slots.iter().filter(|_| self.is_exact()) {
+            for slot in slots.iter().filter(|slot| self.is_exact(&slot.walker)) {
                 if slot.best.energy < lowest {
                     lowest = slot.best.energy;
                     self.tally.check_target(&slot.best);
@@ -86,13 +101,22 @@ impl<'a> Search<'a> {
     /// Moves `walker` to `state`, polishes that on the exact problem and records it as one read.
     pub fn deliver(&self, walker: &mut Walker<'a>, state: &State) {
         walker.move_to(state);
-        if self.is_exact() {
+        if self.is_exact(walker) {
             return self.record(walker);
         }
         let mut scorer = Walker::new(self.exact);
         scorer.move_to(state);
         self.record(&mut scorer);
         walker.row_updates += scorer.row_updates;
+    }
+
+    /// A softener, where the problem has a penalty and the user has left the method to us.
+    pub fn softener(&self) -> Option<Softener<'_>> {
+        let options = self.options;
+        let free =
+            options.reduction == Reduction::Auto && options.segments.is_none_or(|count| count > 1);
+        let find = || (free && options.tracks()).then(|| Ladder::find(self.landscape))?;
+        self.ladder.get_or_init(find).as_ref().map(|ladder| Softener::new(self, ladder))
     }
 
     /// Each variable's largest coupling in the exact problem, in magnitude.
@@ -108,8 +132,8 @@ impl<'a> Search<'a> {
         self.tally.record(scorer.position().clone(), 1);
     }
 
-    fn is_exact(&self) -> bool {
-        std::ptr::eq(self.exact, self.landscape)
+    fn is_exact(&self, walker: &Walker) -> bool {
+        std::ptr::eq(self.exact, walker.qubo())
     }
 }
 

@@ -32,6 +32,13 @@ impl<'a> Slot<'a> {
         Self { best: walker.position().clone(), walker, recipe: Recipe::default(), rng }
     }
 
+    /// A slot at the same state, with the same recipe and random numbers, on another problem.
+    pub fn twin_on<'b>(&self, qubo: &'b Qubo) -> Slot<'b> {
+        let mut twin = Slot::new(qubo, self.rng.clone());
+        twin.begin(Some(&self.walker.position().state), self.recipe);
+        twin
+    }
+
     /// Begins an episode. Its start does not count as a result, or a run that sets out from a
     /// good state would only ever settle back into it.
     pub fn begin(&mut self, start: Option<&State>, recipe: Recipe) {

@@ -3,19 +3,28 @@
 //! Each worker alternates fresh episodes, which grow longer and teach its tuner, with episodes
 //! that restart from the pool. Between them it anneals the clusters in which good states differ.
 
+use std::ops::Range;
+
 use nibble_protocol::SLOTS;
 use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::combine::Combiner;
 use super::effort::Effort;
-use super::knob::knob;
 use super::pace::Pace;
 use super::pool::Pool;
 use super::recipe::Tuner;
 use super::search::{Search, on_threads, stream};
+use super::soften::Softener;
 use super::solution::Work;
 use super::team::{Slot, Team};
+
+/// The share of runs that a light penalty may mislead. Their feasible parts are still combined.
+const MISLED: f64 = 0.5;
+/// Steps from the pool for each step from a random state.
+const RESTART_RATIO: u64 = 2;
+/// A restart's first temperature, as a share of a fresh episode's.
+const RESTART_HEAT: Range<f64> = 0.4..1.2;
 
 pub(super) fn sample(search: &Search, team: &mut Team, effort: &Effort) -> Work {
     let pool = Pool::new(search.landscape.variables(), search.profile.is_symmetric());
@@ -28,6 +37,7 @@ pub(super) fn sample(search: &Search, team: &mut Team, effort: &Effort) -> Work 
             pool: &pool,
             team,
             slots: slots.collect(),
+            softener: None,
             tuner: Tuner::new(&search.profile),
             pace: Pace::new(search, effort),
             combiner: Combiner::new(search, &pool),
@@ -45,6 +55,7 @@ struct Worker<'a, 's> {
     team: &'s mut Team,
     slots: Vec<Slot<'a>>,
     tuner: Tuner,
+    softener: Option<Softener<'s>>,
     pace: Pace<'a, 's>,
     combiner: Combiner<'a, 's>,
     rng: Xoshiro256PlusPlus,
@@ -53,20 +64,17 @@ struct Worker<'a, 's> {
 impl Worker<'_, '_> {
     fn run(mut self) -> Work {
         self.explore(self.pace.next_steps(self.slots.len()));
+        // Looking for a penalty only now spares the many problems that fall to the first episode.
+        self.softener = (!self.search.tally.is_over()).then(|| self.search.softener()).flatten();
         if let Some(steps) = self.pace.one_long_anneal().filter(|_| !self.search.tally.is_over()) {
             self.anneal_once(steps);
         }
-        while !self.search.tally.is_over() && (self.team.work.flips as f64) < knob("FL", 1e30) {
+        while !self.search.tally.is_over() {
             self.search.tally.reconsider();
             let fresh = self.pace.next_steps(self.slots.len());
-            let shortest = self.effort.shortest as f64;
-            let each =
-                (shortest * knob("ML", 0.7) * (fresh as f64 / shortest).powf(knob("MP", 0.5)))
-                    .min(fresh as f64)
-                    .ceil() as u64;
-            let each = self.search.options.steps.unwrap_or(each);
+            let each = self.pace.restart_steps(fresh);
             self.combine();
-            for _ in 0..(fresh as f64 * knob("MEM", 1.5) / each as f64).round() as u64 {
+            for _ in 0..RESTART_RATIO * fresh / each {
                 if self.restart(each).is_none() {
                     break;
                 }
@@ -75,14 +83,6 @@ impl Worker<'_, '_> {
             self.pool.renew_if_stale();
             self.randomise(self.slots.len());
             self.explore(self.pace.next_steps(self.slots.len()));
-        }
-        if knob("V", 0.0) > 0.0 {
-            eprintln!(
-                "{:?} bias {:.2} {:?}",
-                self.tuner.recipe(),
-                self.search.profile.bias,
-                self.pool.energies()
-            );
         }
         let mut work = std::mem::take(&mut self.team.work);
         work.host_row_updates += self.slots.iter().map(|slot| slot.walker.row_updates).sum::<u64>();
@@ -116,8 +116,8 @@ impl Worker<'_, '_> {
     fn restart(&mut self, steps: u64) -> Option<()> {
         for slot in &mut self.slots {
             let start = self.pool.blend(&mut self.rng).filter(|_| !self.search.tally.is_over())?;
-            let share = self.rng.random_range(knob("G0", 0.4)..knob("G1", 0.8));
-            slot.begin(Some(&start), self.tuner.recipe().gentler(share));
+            let share = self.rng.random_range(RESTART_HEAT);
+            slot.begin(Some(&start), self.tuner.recipe().starting_at(share));
         }
         self.episode(self.slots.len(), steps);
         Some(())
@@ -131,7 +131,14 @@ impl Worker<'_, '_> {
         }
         let (search, slots) = (self.search, &mut self.slots[..count]);
         let seconds = self.pace.time(steps, count, || {
-            search.episode(self.team, slots, self.effort.length(steps), 0.0..1.0);
+            let length = self.effort.length(steps);
+            match &mut self.softener {
+                None => search.episode(self.team, slots, length, 0.0..1.0),
+                Some(softener) => {
+                    softener.episode(self.team, slots, length, 0.0..1.0);
+                    softener.learn(self.team, slots, MISLED);
+                }
+            }
             // Polishing the others would only delay an answer that meets the target.
             slots.sort_by(|a, b| {
                 if search.tally.target_is_met() {

@@ -11,6 +11,13 @@ pub(super) struct Scored {
     pub energy: f64,
 }
 
+impl Scored {
+    /// Whether this is below `energy` by more than the rounding error that a walker gathers.
+    pub fn beats(&self, energy: f64) -> bool {
+        self.energy < energy - 1e-12 * energy.abs()
+    }
+}
+
 /// The host's full-precision copy of one run.
 #[derive(Debug, Clone)]
 pub(super) struct Walker<'a> {

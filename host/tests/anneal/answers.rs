@@ -161,3 +161,23 @@ fn a_read_keeps_an_initial_state_that_it_cannot_beat() {
     assert_eq!(short(vec![best.clone()]), best);
     assert_ne!(short(Vec::new()), best);
 }
+
+#[test]
+fn a_needlessly_heavy_penalty_does_not_hide_the_objective() {
+    let (problem, lowest) = assignment(16);
+    let optimal_reads = |reduction| {
+        let solution = solve(&problem, |options| {
+            unaided(options);
+            (options.reduction, options.reads) = (reduction, Some(16));
+        });
+        assert!(solution.samples.iter().all(|sample| sample.energy < 1e6), "an infeasible read");
+        solution
+            .samples
+            .iter()
+            .filter(|sample| sample.energy == lowest)
+            .map(|s| s.count)
+            .sum::<u64>()
+    };
+    let (softened, as_given) = (optimal_reads(Reduction::Auto), optimal_reads(Reduction::None));
+    assert!(softened >= 8 && as_given < softened / 2, "{softened} against {as_given}");
+}

@@ -99,3 +99,27 @@ pub fn solve(problem: &Problem, set: impl FnOnce(&mut AnnealOptions)) -> Solutio
 pub fn unaided(options: &mut AnnealOptions) {
     (options.presolve, options.polish) = (false, false);
 }
+
+/// Pairs `size` workers with as many jobs, under a penalty far heavier than any cost. Also returns
+/// the lowest total cost, by dynamic programming over the jobs taken.
+pub fn assignment(size: usize) -> (Problem, f64) {
+    const WEIGHT: f64 = 1e7;
+    let rng = &mut rng(size as u64);
+    let costs: Vec<f64> = (0..size * size).map(|_| rng.random_range(0..1000).into()).collect();
+    let mut builder = ProblemBuilder::new(Vartype::Binary, size * size).unwrap();
+    builder.add_offset(2.0 * WEIGHT * size as f64).unwrap();
+    for (i, cost) in costs.iter().enumerate() {
+        builder.add(i, i, cost - 2.0 * WEIGHT).unwrap();
+        for j in (0..i).filter(|j| j / size == i / size || j % size == i % size) {
+            builder.add(i, j, 2.0 * WEIGHT).unwrap();
+        }
+    }
+    let mut lowest = vec![0.0; 1 << size];
+    for taken in 1..1usize << size {
+        let row = &costs[(taken.count_ones() as usize - 1) * size..];
+        let last_jobs = (0..size).filter(|job| taken >> job & 1 == 1);
+        lowest[taken] =
+            last_jobs.map(|job| lowest[taken ^ 1 << job] + row[job]).fold(f64::MAX, f64::min);
+    }
+    (builder.build(), lowest[(1 << size) - 1])
+}
