@@ -145,6 +145,8 @@ impl Run<'_> {
         let bits = self.options.bits;
         if self.solution.certified {
             format!("yes: every optimum of the {bits}-bit problem is an optimum of the input")
+        } else if self.solution.fixed == self.problem.variables() {
+            "no: presolve's proof holds only to the last bit of the weights".into()
         } else {
             format!("no: the {bits}-bit problem's optima may differ; energies are the input's own")
         }

@@ -149,14 +149,25 @@ impl Problem {
             let linear = self.linear.iter().map(|weight| weight * sign).collect();
             return Qubo::from_parts(self.offset * sign, linear, scaled(sign));
         }
+        let linear =
+            self.fields_at_low_spins().iter().map(|sum| 2.0 * sign * sum.total()).collect();
+        let offset = sign * self.energy(&vec![false; self.variables()]);
+        Qubo::from_parts(offset, linear, scaled(4.0 * sign))
+    }
+
+    /// Whether [`Self::to_qubo`] rounds none of the linear terms that it sums.
+    pub(crate) fn converts_exactly(&self) -> bool {
+        let exact = |sum: &Sum| sum.total() - sum.rounded == sum.error;
+        self.vartype == Vartype::Binary || self.fields_at_low_spins().iter().all(exact)
+    }
+
+    fn fields_at_low_spins(&self) -> Vec<Sum> {
         let mut sums: Vec<Sum> = self.linear.iter().map(|&weight| Sum::from(weight)).collect();
         for term in &self.couplings {
             sums[term.i as usize].add(-term.weight);
             sums[term.j as usize].add(-term.weight);
         }
-        let linear = sums.iter().map(|sum| 2.0 * sign * sum.total()).collect();
-        let offset = sign * self.energy(&vec![false; self.variables()]);
-        Qubo::from_parts(offset, linear, scaled(4.0 * sign))
+        sums
     }
 }
 

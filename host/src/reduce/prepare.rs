@@ -34,21 +34,26 @@ pub(crate) struct Prepared {
     pub qubo: Qubo,
     /// `qubo` with a lower range, if reduction changed it. With strict bits its scale may differ.
     pub reduced: Option<Qubo>,
+    /// Whether all of that holds only to the last bit, because fixing variables rounded a sum.
+    pub rounded: bool,
 }
 
 /// Presolves `qubo` and reduces its range.
 pub(crate) fn prepare(qubo: Qubo, options: &PrepareOptions, monitor: &Monitor) -> Prepared {
     let mut budget = Budget::watched(options.work, options.deadline, monitor);
     let mut form = Form::binary(qubo);
-    let mut fixed = vec![None; form.variables()];
+    let (mut fixed, mut rounded) = (vec![None; form.variables()], false);
     if options.presolve {
         let symmetry = if options.strict_bits { Symmetry::Always } else { Symmetry::IfFruitful };
         let wasted =
             budget.affords(Ising::WORK_PER_ENTRY * form.entries()) && is_beyond_flows(&form);
         let budget = if wasted { &mut Budget::new(0) } else { &mut budget };
-        fixed = presolve(&form, symmetry, options.seed, budget).values;
+        let fixing = presolve(&form, symmetry, options.seed, budget);
+        fixed = fixing.values;
         if fixed.iter().any(Option::is_some) {
-            form = form.restricted(&fixed);
+            let rest = form.restricted(&fixed);
+            rounded = fixing.doubt > 0.0 || form.folding_error(&fixed, &rest) > 0.0;
+            form = rest;
         }
     }
     let reduced = match options.reduction {
@@ -61,7 +66,7 @@ pub(crate) fn prepare(qubo: Qubo, options: &PrepareOptions, monitor: &Monitor) -
             (!moves.is_empty()).then(|| form.after(&moves))
         }
     };
-    Prepared { fixed, qubo: form.terms, reduced: reduced.map(|form| form.terms) }
+    Prepared { fixed, qubo: form.terms, reduced: reduced.map(|form| form.terms), rounded }
 }
 
 /// Where only couplings are rounded, and clipping and tracking deal with the rest, what helps is

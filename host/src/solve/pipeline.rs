@@ -88,7 +88,7 @@ impl Pipeline<'_> {
     ) -> (Solution, bool) {
         let &Self { problem, options, monitor, started } = self;
         let (core, limit) = (team.info().core, options.time_limit);
-        let Prepared { fixed, qubo: exact, reduced } = prepared;
+        let Prepared { fixed, qubo: exact, reduced, rounded } = prepared;
         let reduced = reduced.as_ref().unwrap_or(exact);
         let round = || quantize::round(reduced, core.width(), options.strict_bits);
         let untracked = (!options.tracks()).then(round);
@@ -119,6 +119,7 @@ impl Pipeline<'_> {
         // A proof is not worth running over the time limit for.
         let budget = if limit.is_some() { budget.min(GLANCE * 100) } else { budget };
         let certified = match (&layout, &untracked) {
+            _ if *rounded || !problem.converts_exactly() => false,
             (None, _) => true,
             _ if options.analog_noise > 0.0 => false,
             (_, Some(rounded)) => {

@@ -58,6 +58,17 @@ fn certified_means_that_every_rounded_optimum_is_a_true_one() {
 }
 
 #[test]
+fn a_term_lost_beside_a_huge_one_withholds_the_certificate() {
+    let certified = |huge: f64| {
+        let mut builder = ProblemBuilder::new(Vartype::Spin, 2).unwrap();
+        builder.add(0, 1, -huge).unwrap();
+        builder.add(0, 0, -1.0).unwrap();
+        solve(&builder.build(), |_| {}).certified
+    };
+    assert!(certified(1e6) && !certified(1e20));
+}
+
+#[test]
 fn tracking_finds_optima_that_rounding_loses() {
     let hits = |track: bool| {
         let found = |&seed: &u64| {

@@ -13,7 +13,7 @@ fn brief(options: &mut AnnealOptions) {
 
 #[test]
 fn the_thread_count_changes_neither_samples_nor_counters() {
-    let (plain, penalised) = (real_problem(7, 150), assignment(10).0);
+    let (plain, penalised) = (real_problem(7, 150), assignment(16).0);
     for (problem, device) in [(&plain, "model"), (&plain, "model:64"), (&penalised, "model")] {
         let on = |threads| {
             solve(problem, |options| {
@@ -45,7 +45,7 @@ fn another_seed_gives_other_samples() {
 
 #[test]
 fn a_job_split_by_first_read_gives_the_whole_jobs_samples() {
-    let problem = assignment(9).0;
+    let problem = assignment(16).0;
     let part = |first, reads| {
         solve(&problem, |options| {
             brief(options);
