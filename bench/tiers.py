@@ -5,6 +5,8 @@ Options that this command does not know go to `nibble anneal`, such as `--no-pol
 
 import argparse
 import statistics
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from typing import Any
 
 import instances
@@ -49,7 +51,10 @@ def peer_gaps(instance: Instance, seconds: float) -> dict[str, str]:
 
 
 def misses(missed: list[Result], peer_seconds: float | None) -> str:
-    beside = [peer_gaps(instance, peer_seconds) if peer_seconds else {} for instance, _ in missed]
+    beside: list[dict[str, str]] = [{} for _ in missed]
+    if peer_seconds:
+        with ProcessPoolExecutor() as pool:
+            beside = list(pool.map(peer_gaps, [one for one, _ in missed], repeat(peer_seconds)))
     rows = [
         [one.name, f"{one.best_known:.12g}", one.gap(result["energy"]), *gaps.values()]
         for (one, result), gaps in zip(missed, beside, strict=True)

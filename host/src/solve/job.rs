@@ -4,15 +4,15 @@ use std::sync::OnceLock;
 
 use nibble_protocol::State;
 
-use super::effort::Effort;
 use super::layout::Layout;
-use super::profile::Profile;
-use super::search::{Search, stream};
+use super::search::effort::Effort;
+use super::search::profile::Profile;
+use super::search::{Search, counted, stream, timed};
 use super::solution::Work;
 use super::tally::Tally;
-use super::team::Team;
-use super::walker::Scored;
-use super::{AnnealOptions, analog, counted, timed};
+use super::track::team::Team;
+use super::track::walker::Scored;
+use super::{AnnealOptions, analog};
 use crate::problem::Qubo;
 use crate::quantize;
 

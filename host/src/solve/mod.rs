@@ -1,31 +1,16 @@
 //! From a [`Problem`] to its best answers: presolve, reduce, quantize, anneal, polish, score.
 
 mod analog;
-mod blocks;
-mod clusters;
-mod combine;
-mod counted;
-mod effort;
 mod job;
-
 mod layout;
 mod options;
-mod pace;
-mod penalty;
 mod pipeline;
-mod plan;
-mod polish;
-mod pool;
-mod profile;
-mod recipe;
+mod recombine;
 mod search;
 mod soften;
 mod solution;
 mod tally;
-mod team;
-mod timed;
-mod view;
-mod walker;
+mod track;
 
 use std::time::Instant;
 

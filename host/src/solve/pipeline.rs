@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use nibble_protocol::{State, Width};
 
 use super::AnnealOptions;
-use super::effort::preparation_budget;
 use super::job::Job;
 use super::layout::Layout;
+use super::search::effort::preparation_budget;
 use super::solution::{Matrices, RangeChange, Seconds, Solution};
 use super::tally::{Review, Tally};
-use super::team::Team;
+use super::track::team::Team;
 use crate::Monitor;
 use crate::device::Device;
 use crate::problem::{Problem, Qubo};

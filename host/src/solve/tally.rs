@@ -9,7 +9,7 @@ use nibble_protocol::State;
 
 use super::AnnealOptions;
 use super::solution::{Improvement, MAX_TIMED_SAMPLES, Sample, sort_samples};
-use super::walker::Scored;
+use super::track::walker::Scored;
 use crate::Monitor;
 use crate::device::DeviceError;
 use crate::problem::Problem;

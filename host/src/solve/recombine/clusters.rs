@@ -6,12 +6,12 @@
 
 use nibble_protocol::State;
 
-use super::walker::{Scored, Walker, for_each_difference};
 use crate::problem::{Coupling, Qubo};
+use crate::solve::track::walker::{Scored, Walker, for_each_difference};
 
 const CLAMPED: u32 = u32::MAX;
 
-pub(super) struct Clusters {
+pub(crate) struct Clusters {
     /// Each variable's cluster, or `CLAMPED`.
     cluster_of: Vec<u32>,
     /// The energy of flipping clusters away from the walker's state, which is all zeros here.
@@ -19,7 +19,7 @@ pub(super) struct Clusters {
 }
 
 /// How variables are joined.
-pub(super) struct Joining<'a> {
+pub(crate) struct Joining<'a> {
     /// Each variable's largest coupling, in magnitude.
     pub strongest: &'a [f64],
     /// A coupling joins its ends if it is at least this share of the largest at both.

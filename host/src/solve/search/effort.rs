@@ -4,12 +4,12 @@ use std::ops::RangeInclusive;
 
 use nibble_protocol::SLOTS;
 
-use super::AnnealOptions;
-use super::layout::Layout;
-use super::plan::Length;
-use super::search::Search;
+use super::Search;
 use crate::device::DeviceInfo;
 use crate::problem::Problem;
+use crate::solve::AnnealOptions;
+use crate::solve::layout::Layout;
+use crate::solve::layout::plan::Length;
 
 /// The flips of a default job, beyond which it draws fewer reads.
 const DEFAULT_FLIPS: u64 = 1 << 24;
@@ -32,13 +32,13 @@ fn default_steps(variables: usize) -> u64 {
 
 /// The budget of presolve and reduction, in about nanoseconds: a small share of the annealing
 /// that is planned. It ignores `reads`, so that a job split over several calls prepares alike.
-pub(super) fn preparation_budget(problem: &Problem, options: &AnnealOptions) -> u64 {
+pub(crate) fn preparation_budget(problem: &Problem, options: &AnnealOptions) -> u64 {
     let terms = (problem.variables() + problem.couplings().len()) as u64;
     let ample = 5_000_000 + 200 * terms;
     options.time_limit.map_or(ample, |limit| ample.min((limit.as_nanos() / 20) as u64))
 }
 
-pub(super) struct Effort {
+pub(crate) struct Effort {
     pub threads: usize,
     /// Without a time limit: the number of reads, their length, and the episodes in each.
     pub reads: usize,

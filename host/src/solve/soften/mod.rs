@@ -4,18 +4,20 @@
 //! from one another. So episodes run at about the lowest weight that still holds the constraints.
 //! Nothing proves that weight, which is why their results are judged on the problem as given.
 
+pub mod penalty;
+
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use nibble_protocol::CoreParams;
 
-use super::layout::Layout;
-use super::penalty::Penalty;
-use super::plan::Length;
-use super::search::Search;
-use super::team::{Slot, Team};
-use super::walker::{Scored, Walker};
 use crate::problem::Qubo;
+use crate::solve::layout::Layout;
+use crate::solve::layout::plan::Length;
+use crate::solve::search::Search;
+use crate::solve::track::team::{Slot, Team};
+use crate::solve::track::walker::{Scored, Walker};
+use penalty::Penalty;
 
 /// Each rung in use holds a copy of the problem, so larger ones are left as they are.
 const MAX_TERMS: usize = 1 << 21;
@@ -27,7 +29,7 @@ const LIGHTEST: f64 = 1.0 / 64.0;
 const STRIDES: Range<f64> = 2.0..6.0;
 
 /// The problem at falling penalty weights, from the user's own. Each is built when first used.
-pub(super) struct Ladder {
+pub(crate) struct Ladder {
     penalty: Penalty,
     rungs: Vec<OnceLock<(Qubo, Layout)>>,
 }
@@ -54,7 +56,7 @@ fn rung_of(penalty: Penalty, weight: f64) -> f64 {
 }
 
 /// A place on the ladder, which rises when a light weight has misled a run and sinks otherwise.
-pub(super) struct Softener<'s> {
+pub(crate) struct Softener<'s> {
     search: &'s Search<'s>,
     ladder: &'s Ladder,
     place: f64,

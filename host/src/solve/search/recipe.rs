@@ -6,7 +6,7 @@ use super::profile::Profile;
 
 /// How one episode searches. Temperatures are in a level's heat unit.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Recipe {
+pub(crate) struct Recipe {
     pub hot: f64,
     pub cold: f64,
     pub tenure: u8,
@@ -50,13 +50,13 @@ const COOLED_TO: f64 = 0.3;
 /// Learns a recipe by duels: two episodes of one length try opposite changes, and the recipe
 /// moves toward the one that ends lower.
 #[derive(Debug, Clone)]
-pub(super) struct Tuner {
+pub(crate) struct Tuner {
     centre: Octaves,
 }
 
 /// Two recipes on either side of a tuner's own.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Duel {
+pub(crate) struct Duel {
     pub recipes: [Recipe; 2],
     change: Octaves,
 }

@@ -3,15 +3,15 @@
 //! An episode is one anneal from hot to cold on each level. It ends each level by settling: going
 //! back to its best state, where the rounded couplings are most nearly right, and searching there.
 
-use super::layout::{Layout, Level};
 use super::view::View;
+use super::{Layout, Level};
 
 /// The share of a rounded level's segments that go to settling.
 const SETTLING: f64 = 0.2;
 
 /// The length of an episode or of a read.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Length {
+pub(crate) struct Length {
     pub steps: u64,
     pub segments: u64,
 }
@@ -33,7 +33,7 @@ impl Length {
 
 /// One batch on the core.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Stage<'a> {
+pub(crate) struct Stage<'a> {
     pub view: &'a View,
     pub steps: u64,
     pub heat_unit: f64,
@@ -52,7 +52,7 @@ fn share(total: u64, span: std::ops::Range<u64>, whole: u64) -> u64 {
 }
 
 /// The stages of one episode. Their steps add up to `length.steps`.
-pub(super) fn stages(layout: &Layout, length: Length) -> impl Iterator<Item = Stage<'_>> {
+pub(crate) fn stages(layout: &Layout, length: Length) -> impl Iterator<Item = Stage<'_>> {
     let levels = &layout.levels[..layout.levels.len().min(length.segments as usize)];
     let whole: u64 = levels.iter().map(|level| level.variables as u64).sum();
     let mut dealt = 0;

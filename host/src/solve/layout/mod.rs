@@ -1,12 +1,16 @@
 //! Which variables the core sees together.
 
+pub mod blocks;
+pub mod plan;
+pub mod view;
+
 use nibble_protocol::{CoreParams, Width};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::blocks::partition;
-use super::view::View;
 use crate::problem::Qubo;
+use blocks::partition;
+use view::View;
 
 /// More levels than this would resolve couplings below an `f64`'s precision.
 const MAX_LEVELS: usize = 16;
@@ -20,7 +24,7 @@ const MAX_BLOCK: usize = 256;
 
 /// Variables that are annealed together.
 #[derive(Debug)]
-pub(super) struct Level {
+pub(crate) struct Level {
     /// Ways to take them through the core, each a list of views that holds every one once.
     pub covers: Vec<Vec<View>>,
     pub variables: usize,
@@ -37,7 +41,7 @@ impl From<View> for Level {
 /// The first level holds the whole problem. Each further one clamps the variables with the
 /// strongest couplings, which have settled by then, and spends all the bits on the rest.
 #[derive(Debug)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub levels: Vec<Level>,
 }
 

@@ -6,7 +6,7 @@ use nibble_protocol::State;
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use super::walker::{Scored, distance, for_each_difference};
+use crate::solve::track::walker::{Scored, distance, for_each_difference};
 
 /// A small pool converges soonest and a large one furthest, so each renewal makes it larger.
 const FIRST_CAPACITY: usize = 6;
@@ -18,7 +18,7 @@ const PATIENCE: u64 = 16;
 
 /// The best state found in each of a few regions.
 #[derive(Debug)]
-pub(super) struct Pool {
+pub(crate) struct Pool {
     contents: Mutex<Contents>,
     variables: usize,
     /// Whether a state's complement counts as the same region.

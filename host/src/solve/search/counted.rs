@@ -6,11 +6,11 @@ use nibble_protocol::SLOTS;
 
 use super::effort::Effort;
 use super::recipe::{Duel, Recipe, Tuner};
-use super::search::{Search, on_threads};
-use super::soften::Softener;
-use super::solution::Work;
-use super::team::{Slot, Team};
-use super::walker::Scored;
+use super::{Search, on_threads};
+use crate::solve::soften::Softener;
+use crate::solve::solution::Work;
+use crate::solve::track::team::{Slot, Team};
+use crate::solve::track::walker::Scored;
 
 const CALIBRATION_EPISODES: usize = 8;
 /// The share of runs that a light penalty may mislead: few, since every read is shown.
@@ -19,7 +19,7 @@ const MISLED: f64 = 0.1;
 const REPAIR_PARTS: u64 = 16;
 
 /// Draws `count` reads, numbered from `first_read`.
-pub(super) fn draw(
+pub(crate) fn draw(
     search: &Search,
     team: &mut Team,
     effort: &Effort,

@@ -13,7 +13,7 @@ const MAX_FIRST_MULTIPLE: u32 = 4;
 const NEGLIGIBLE: f64 = 1e-11;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Penalty {
+pub(crate) struct Penalty {
     pub weight: f64,
     /// The objective's largest entry, in magnitude.
     pub objective: f64,

@@ -3,7 +3,7 @@
 use crate::problem::Qubo;
 
 #[derive(Debug, Clone)]
-pub(super) struct Profile {
+pub(crate) struct Profile {
     /// The share of ones at which a random state's mean energy is lowest. Starting there keeps the
     /// first fields small even under a heavy penalty.
     pub density: f64,

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use nibble_protocol::{Couplings, Run, State, Width};
 
-use super::walker::{Walker, for_each_difference};
 use crate::problem::{Coupling, Qubo};
 use crate::quantize::{Grid, nearest};
+use crate::solve::track::walker::{Walker, for_each_difference};
 
 #[derive(Debug)]
-pub(super) struct View {
+pub(crate) struct View {
     /// The variable in each lane, ascending; `None` where lane `i` holds variable `i` of all.
     variables: Option<Vec<u32>>,
     pub couplings: Arc<Couplings>,

@@ -1,5 +1,12 @@
 //! What both ways of searching share: starting runs, taking them through episodes, finishing them.
 
+pub mod counted;
+pub mod effort;
+pub mod pace;
+pub mod profile;
+pub mod recipe;
+pub mod timed;
+
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -7,23 +14,23 @@ use nibble_protocol::State;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::AnnealOptions;
-use super::layout::Layout;
-use super::plan::{Length, stages};
-use super::polish::polish;
-use super::profile::Profile;
-use super::soften::{Ladder, Softener};
-use super::tally::Tally;
-use super::team::{Slot, Team};
-use super::walker::Walker;
 use crate::problem::Qubo;
 use crate::reduce::Reduction;
+use crate::solve::AnnealOptions;
+use crate::solve::layout::Layout;
+use crate::solve::layout::plan::{Length, stages};
+use crate::solve::soften::{Ladder, Softener};
+use crate::solve::tally::Tally;
+use crate::solve::track::polish::polish;
+use crate::solve::track::team::{Slot, Team};
+use crate::solve::track::walker::Walker;
+use profile::Profile;
 
 /// Steps between progress reports, which take a lock.
 const REPORT_STEPS: u64 = 20_000;
 
 /// A problem that is ready to anneal.
-pub(super) struct Search<'a> {
+pub(crate) struct Search<'a> {
     /// The presolved problem, on which results are polished and scored.
     pub exact: &'a Qubo,
     /// The problem that steers the core: `exact`, or its reduced, rounded or noisy form.
@@ -138,7 +145,7 @@ impl<'a> Search<'a> {
 }
 
 /// The random numbers of read `number`.
-pub(super) fn stream(seed: u64, number: u64) -> Xoshiro256PlusPlus {
+pub(crate) fn stream(seed: u64, number: u64) -> Xoshiro256PlusPlus {
     let base: u64 = Xoshiro256PlusPlus::seed_from_u64(seed).random();
     Xoshiro256PlusPlus::seed_from_u64(base ^ number)
 }
@@ -153,7 +160,7 @@ fn strongest_couplings(qubo: &Qubo) -> Vec<f64> {
 }
 
 /// Runs `job` on `team` and on up to `threads - 1` forks of it, numbered from 0.
-pub(super) fn on_threads<T: Send>(
+pub(crate) fn on_threads<T: Send>(
     team: &mut Team,
     threads: usize,
     job: impl Fn(&mut Team, usize) -> T + Sync,

@@ -9,15 +9,15 @@ use nibble_protocol::SLOTS;
 use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::combine::Combiner;
 use super::effort::Effort;
 use super::pace::Pace;
-use super::pool::Pool;
 use super::recipe::Tuner;
-use super::search::{Search, on_threads, stream};
-use super::soften::Softener;
-use super::solution::Work;
-use super::team::{Slot, Team};
+use super::{Search, on_threads, stream};
+use crate::solve::recombine::combine::Combiner;
+use crate::solve::recombine::pool::Pool;
+use crate::solve::soften::Softener;
+use crate::solve::solution::Work;
+use crate::solve::track::team::{Slot, Team};
 
 /// The share of runs that a light penalty may mislead. Their feasible parts are still combined.
 const MISLED: f64 = 0.5;
@@ -26,7 +26,7 @@ const RESTART_RATIO: u64 = 2;
 /// A restart's first temperature, as a share of a fresh episode's.
 const RESTART_HEAT: Range<f64> = 0.4..1.2;
 
-pub(super) fn sample(search: &Search, team: &mut Team, effort: &Effort) -> Work {
+pub(crate) fn sample(search: &Search, team: &mut Team, effort: &Effort) -> Work {
     let pool = Pool::new(search.landscape.variables(), search.profile.is_symmetric());
     let shares = on_threads(team, effort.threads, |team, number| {
         let first = search.options.first_read.wrapping_add((number * SLOTS) as u64);

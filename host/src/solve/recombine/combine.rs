@@ -6,14 +6,14 @@ use nibble_protocol::State;
 use rand::Rng;
 
 use super::clusters::{Clusters, Joining};
-use super::layout::Layout;
-use super::plan::{Length, stages};
 use super::pool::Pool;
-use super::recipe::Recipe;
-use super::search::{Search, stream};
-use super::team::{Slot, Team};
-use super::walker::{Scored, Walker};
 use crate::problem::Qubo;
+use crate::solve::layout::Layout;
+use crate::solve::layout::plan::{Length, stages};
+use crate::solve::search::recipe::Recipe;
+use crate::solve::search::{Search, stream};
+use crate::solve::track::team::{Slot, Team};
+use crate::solve::track::walker::{Scored, Walker};
 
 /// The share of the episodes' time that subproblems get, and how many times its cost one earns back
 /// by improving on all its sources.
@@ -25,7 +25,7 @@ const MAX_FAILURES: usize = 8;
 const MAX_GUIDES: usize = 3;
 const WARM: Recipe = Recipe { hot: 0.2, cold: 0.05, ..Recipe::COLD };
 
-pub(super) struct Combiner<'a, 's> {
+pub(crate) struct Combiner<'a, 's> {
     search: &'s Search<'a>,
     pool: &'s Pool,
     /// Seconds that subproblems may still use.

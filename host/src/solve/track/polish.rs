@@ -4,7 +4,7 @@ use super::walker::Walker;
 
 /// Takes improving flips of one variable, or of two coupled ones, until there is none.
 /// `strongest` holds each variable's largest coupling, in magnitude.
-pub(super) fn polish(walker: &mut Walker, strongest: &[f64]) {
+pub(crate) fn polish(walker: &mut Walker, strongest: &[f64]) {
     let (qubo, mut improved) = (walker.qubo(), true);
     while std::mem::take(&mut improved) {
         for (variable, &largest) in strongest.iter().enumerate() {

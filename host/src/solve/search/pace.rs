@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
+use super::Search;
 use super::effort::Effort;
-use super::search::Search;
 
 /// A cautious guess at a flip's seconds, until some have been timed.
 const FIRST_GUESS: f64 = 2e-7;
@@ -13,7 +13,7 @@ const PLANNED: f64 = 0.88;
 /// With fewer flips a variable than this, restarts do not pay.
 const AMPLE_SWEEPS: u64 = 10_000;
 
-pub(super) struct Pace<'a, 's> {
+pub(crate) struct Pace<'a, 's> {
     search: &'s Search<'a>,
     effort: &'s Effort,
     /// Over all episodes so far: the steps of one slot, those of all slots, and the time taken.

@@ -6,19 +6,19 @@ use nibble_protocol::{Cooling, Couplings, Outcome, Run, Schedule, State, Width, 
 use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::plan::Stage;
-use super::recipe::Recipe;
-use super::solution::Work;
 use super::walker::{Scored, Walker, distance};
 use crate::device::{Device, DeviceError, DeviceInfo};
 use crate::problem::Qubo;
+use crate::solve::layout::plan::Stage;
+use crate::solve::search::recipe::Recipe;
+use crate::solve::solution::Work;
 
 /// The most steps that a core takes in one batch.
 const MAX_BATCH_STEPS: u64 = 1 << 24;
 
 /// The host's side of one run.
 #[derive(Debug)]
-pub(super) struct Slot<'a> {
+pub(crate) struct Slot<'a> {
     pub walker: Walker<'a>,
     /// The best state of the current episode.
     pub best: Scored,
@@ -100,7 +100,7 @@ impl<'a> Slot<'a> {
 }
 
 /// A device and its batch buffers.
-pub(super) struct Team {
+pub(crate) struct Team {
     device: Box<dyn Device>,
     width: Width,
     loaded: Option<Arc<Couplings>>,

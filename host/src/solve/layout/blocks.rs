@@ -7,7 +7,7 @@ use crate::problem::Qubo;
 
 /// Splits the variables into ascending lists of at most `size`, all about equally long. Each
 /// grows breadth first from random seeds, so that coupled variables tend to share one.
-pub(super) fn partition(qubo: &Qubo, size: usize, rng: &mut impl Rng) -> Vec<Vec<u32>> {
+pub(crate) fn partition(qubo: &Qubo, size: usize, rng: &mut impl Rng) -> Vec<Vec<u32>> {
     let variables = qubo.variables();
     let size = variables.div_ceil(variables.div_ceil(size));
     let mut seeds: Vec<u32> = (0..variables as u32).collect();

@@ -6,7 +6,7 @@ use crate::problem::{Adjacency, Qubo};
 
 /// A state, and its energy on the problem that it was found for.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Scored {
+pub(crate) struct Scored {
     pub state: State,
     pub energy: f64,
 }
@@ -20,7 +20,7 @@ impl Scored {
 
 /// The host's full-precision copy of one run.
 #[derive(Debug, Clone)]
-pub(super) struct Walker<'a> {
+pub(crate) struct Walker<'a> {
     qubo: &'a Qubo,
     adjacency: &'a Adjacency,
     at: Scored,
@@ -95,12 +95,12 @@ impl<'a> Walker<'a> {
 }
 
 /// The number of positions at which two states differ.
-pub(super) fn distance(a: &State, b: &State) -> usize {
+pub(crate) fn distance(a: &State, b: &State) -> usize {
     a.words().iter().zip(b.words()).map(|(a, b)| (a ^ b).count_ones() as usize).sum()
 }
 
 /// Visits the positions at which two states differ.
-pub(super) fn for_each_difference(a: &State, b: &State, mut visit: impl FnMut(usize)) {
+pub(crate) fn for_each_difference(a: &State, b: &State, mut visit: impl FnMut(usize)) {
     for (index, (a, b)) in a.words().iter().zip(b.words()).enumerate() {
         for_each_bit(index, a ^ b, &mut visit);
     }
