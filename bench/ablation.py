@@ -33,7 +33,9 @@ def cell(chosen: list[Instance], bits: int, flags: str) -> str:
 
 
 def table(name: str, chosen: list[Instance]) -> str:
-    rows = [[step, *(cell(chosen, bits, flags) for bits in WIDTHS)] for step, flags in STEPS.items()]
+    rows = [
+        [step, *(cell(chosen, bits, flags) for bits in WIDTHS)] for step, flags in STEPS.items()
+    ]
     return markdown_table([f"{len(chosen)} `{name}`", *(f"{bits} bits" for bits in WIDTHS)], rows)
 
 

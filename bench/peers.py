@@ -10,7 +10,6 @@ from pathlib import Path
 import dimod
 import openjij
 from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
-
 from instances import Instance
 
 Model = dimod.BinaryQuadraticModel

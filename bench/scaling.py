@@ -9,9 +9,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import instances
+import dimod
+import numpy as np
 import peers
 from common import ROOT, add_instances_option, markdown_table, nibble_json, program, write_section
 
@@ -31,7 +31,7 @@ def spin_glass(kind: str, variables: int, path: Path) -> peers.Model:
         heads = rng.integers(variables, size=3 * variables)
         tails = (heads + rng.integers(1, variables, size=heads.size)) % variables
         linear = rng.normal(size=variables) if kind == "random QUBO" else np.zeros(variables)
-    vartype = "BINARY" if kind == "random QUBO" else "SPIN"
+    vartype = dimod.BINARY if kind == "random QUBO" else dimod.SPIN
     quadratic = (heads, tails, rng.normal(size=heads.size))
     model = peers.Model.from_numpy_vectors(linear, quadratic, 0.0, vartype)
     path.write_text(json.dumps(model.to_serializable()))

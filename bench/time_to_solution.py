@@ -11,9 +11,8 @@ from pathlib import Path
 # Before the peers load their thread pools.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import matplotlib.pyplot as plt
-
 import instances
+import matplotlib.pyplot as plt
 import peers
 from common import OUT, ROOT, add_instances_option, markdown_table, write_section
 from instances import Instance, solve_seconds
@@ -73,7 +72,9 @@ def measure_peers(instance: Instance, args: argparse.Namespace, nibble: float) -
 
 def measure_nibble(instance: Instance, args: argparse.Namespace) -> tuple[float, float]:
     """The time to solution, and the mean flips to a solution."""
-    runs = [instance.anneal(args.limit, "--threads", 1, "--seed", seed) for seed in range(args.seeds)]
+    runs = [
+        instance.anneal(args.limit, "--threads", 1, "--seed", seed) for seed in range(args.seeds)
+    ]
     times = [solve_seconds(run) if instance.reached(run["energy"]) else None for run in runs]
     solved = max(1, sum(time is not None for time in times))
     return from_arrivals(times, args.limit), sum(run["flips"] for run in runs) / solved

@@ -39,7 +39,7 @@ fn integers_that_fit_pass_through_unchanged() {
 
 #[test]
 fn a_zero_point_takes_a_penalty_off_every_coupling() {
-    let qubo = dense(-2000.0, |rng| f64::from(500 + rng.random_range(0..16)));
+    let qubo = dense(-2000.0, |rng| f64::from(200 + rng.random_range(0..16)));
     assert!(round(&qubo, Width::Four, false).lossless);
     assert!(!round(&qubo, Width::Four, true).lossless);
 }
