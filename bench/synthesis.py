@@ -8,6 +8,7 @@ import hashlib
 import re
 import subprocess
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass
 from functools import cache
 
@@ -51,6 +52,7 @@ def area_of(report: str) -> Area:
     totals = report.split("=== design hierarchy ===")[1].split("Number of cells:")[1]
     found = re.findall(r"^ +(\S+) +(\d+)$", totals, re.MULTILINE)
     cells = Counter({name: int(count) for name, count in found})
+    kinds: list[Mapping[str, float]]
     kinds = [LUTS, FLIP_FLOPS, BLOCK_RAMS, {"URAM288": 1}, {"DSP48E2": 1}]
     if unknown := set(cells).difference(FREE, *kinds):
         raise SystemExit(f"the netlist holds unexpected cells: {', '.join(sorted(unknown))}")
@@ -96,41 +98,28 @@ def ram_share(bits: int, lanes: int) -> float:
     return bits * lanes**2 / (XCVU9P.block_rams * 36 * 1024 + XCVU9P.ultra_rams * 288 * 1024)
 
 
-def extrapolate(bits: int, lanes: int) -> Area:
-    """Logic grows in line with the two small cores, and RAM with the bits that it stores."""
-    low, high = TABLE_LANES
-    reach = (lanes - low) / (high - low)
-    pairs = zip(astuple(synthesise(bits, low)), astuple(synthesise(bits, high)), strict=True)
-    luts, flip_flops, _, _, dsps = (small + reach * (large - small) for small, large in pairs)
-    largest, scale = synthesise(4, MAX_LANES), bits * lanes**2 / (4 * MAX_LANES**2)
-    return Area(luts, flip_flops, scale * largest.block_rams, scale * largest.ultra_rams, dsps)
-
-
-def largest_row(bits: int, quick: bool) -> list[object]:
-    measure, source = (extrapolate, "extrapolated") if quick else (synthesise, "synthesised")
+def largest_row(bits: int) -> list[object]:
     lanes, limit = MAX_LANES, "the largest size"
     while True:
         if ram_share(bits, lanes) > SHARE:
             limit = f"{lanes:,} lanes need {ram_share(bits, lanes):.0%} of all RAM bits"
-        elif (most := max(shares := measure(bits, lanes).shares())) > SHARE:
+        elif (most := max(shares := synthesise(bits, lanes).shares())) > SHARE:
             limit = f"{lanes:,} lanes need {most:.0%} of the {COLUMNS[shares.index(most)]}"
         else:
-            return [bits, f"{lanes:,}", source, *(f"{share:.1%}" for share in shares), limit]
+            return [bits, f"{lanes:,}", *(f"{share:.1%}" for share in shares), limit]
         lanes //= 2
 
 
-def largest_table(quick: bool) -> str:
-    rows = [largest_row(bits, quick and bits != 4) for bits in WIDTHS]
-    return markdown_table(["bits", "lanes", "figures", *COLUMNS, "limit"], rows)
+def largest_table() -> str:
+    return markdown_table(["bits", "lanes", *COLUMNS, "limit"], map(largest_row, WIDTHS))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--largest", action="store_true", help="find the largest cores instead")
-    parser.add_argument("--quick", action="store_true", help="extrapolate those of 8 and 16 bits")
     parser.add_argument("--docs", action="store_true", help="rewrite docs/core.md")
     options = parser.parse_args()
-    table = largest_table(options.quick) if options.largest else area_table()
+    table = largest_table() if options.largest else area_table()
     print(table)
     if options.docs:
         write_section(ROOT / "docs" / "core.md", "largest" if options.largest else "area", table)
