@@ -5,6 +5,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+
 from common import markdown_table, nibble_json
 from paper_tools import (
     COLOURS,

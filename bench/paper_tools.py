@@ -8,10 +8,11 @@ from subprocess import run
 from typing import Any
 
 import numpy as np
-from common import OUT, ROOT, nibble_json, program
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
+
+from common import OUT, ROOT, nibble_json, program
 
 WORK = OUT / "paper"
 FAMILIES = {"SubSum": 16, "BinClus": 20, "VecQuant": 20}

@@ -10,6 +10,7 @@ from pathlib import Path
 import dimod
 import openjij
 from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
+
 from instances import Instance
 
 Model = dimod.BinaryQuadraticModel

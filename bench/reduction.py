@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+
 from common import ROOT, add_instances_option, markdown_table, nibble_json, program, write_section
 from paper_tools import FAMILIES, Landscape, generated, read_matrix, reduce, scratch
 

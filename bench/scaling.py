@@ -9,9 +9,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import instances
 import dimod
 import numpy as np
+
+import instances
 import peers
 from common import ROOT, add_instances_option, markdown_table, nibble_json, program, write_section
 

@@ -11,8 +11,9 @@ from pathlib import Path
 # Before the peers load their thread pools.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import instances
 import matplotlib.pyplot as plt
+
+import instances
 import peers
 from common import OUT, ROOT, add_instances_option, markdown_table, write_section
 from instances import Instance, solve_seconds

@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
+
 from nibble import NibbleSampler
 
 # Reads this short end in different states, so a lost or repeated one shows.

@@ -4,6 +4,7 @@ import dimod
 import dimod.testing
 import numpy as np
 import pytest
+
 from nibble import RangeReductionComposite, reduce_dynamic_range
 
 

@@ -11,6 +11,7 @@ import dimod
 import dimod.testing
 import numpy as np
 import pytest
+
 from nibble import NibbleSampler
 
 RAW = {"presolve": False, "polish": False, "reduce": "none"}
