@@ -13,11 +13,13 @@ use super::Transport;
 /// Clocks in the time of one byte.
 const CLOCKS_PER_BYTE: u64 = 20;
 
+type Tamper = Box<dyn FnMut(&mut Vec<u32>) + Send>;
+
 pub(super) struct Twin {
     /// How slow the board is.
     pub byte_time: Duration,
     /// Changes the core's reply to the word just taken, as a faulty or foreign core would.
-    pub tamper: Box<dyn FnMut(&mut Vec<u32>) + Send>,
+    pub tamper: Tamper,
     link: Endpoint,
     engine: Engine,
     inbound: std::collections::VecDeque<u8>,

@@ -19,7 +19,7 @@ impl Node {
     /// Returns how many bytes this call moves at most.
     fn admit(&mut self, buffer: &[u8]) -> io::Result<usize> {
         assert_eq!(buffer.as_ptr().addr() % 4096, 0);
-        assert!((64..=4096).contains(&buffer.len()) && buffer.len() % 64 == 0);
+        assert!((64..=4096).contains(&buffer.len()) && buffer.len().is_multiple_of(64));
         self.calls += 1;
         match self.calls % 7 {
             _ if self.calls == self.engine_fault_at => Err(io::Error::from_raw_os_error(libc::EIO)),

@@ -25,7 +25,7 @@ impl StandIn {
         assert!(timeout.as_millis() > 0, "libusb would wait for ever");
         assert_eq!(self.requests.lock().unwrap().len(), 6, "the port is not set up");
         self.unplugged_after = self.unplugged_after.checked_sub(1).ok_or(rusb::Error::NoDevice)?;
-        if self.unplugged_after % 5 == 0 { Err(rusb::Error::Timeout) } else { Ok(()) }
+        if self.unplugged_after.is_multiple_of(5) { Err(rusb::Error::Timeout) } else { Ok(()) }
     }
 }
 
