@@ -20,15 +20,19 @@ from instances import Instance, solve_seconds
 
 LOG_RISK = math.log(1 - 0.99)
 NIBBLE, MQLIB = "Nibble", "MQLib tabu"
+# MQLib runs on to its limit after it has arrived, so many seeds would take too long.
+MQLIB_SEEDS = 50
 CLOCK_HZ, SLOTS = 250e6, 32
 # The PCIe link feeds the core one 32-bit word a clock.
 LINK_BYTES_PER_SECOND = {"PCIe": 4 * CLOCK_HZ, "UART": 92_160}
 
 
 def from_arrivals(times: Sequence[float | None], limit: float) -> float:
-    """For solvers that run until they arrive: a fixed start-up, then an exponential wait. `None`
-    is a run that was cut off at `limit`."""
-    arrived = [time for time in times if time is not None]
+    """For solvers that run until they arrive: the 99th percentile, or with too few runs for that,
+    a fixed start-up and then an exponential wait. `None` is a run that was cut off at `limit`."""
+    arrived = sorted(time for time in times if time is not None)
+    if len(times) >= 100 and len(arrived) >= (rank := math.ceil(0.99 * len(times))):
+        return arrived[rank - 1]
     if not arrived:
         return math.inf
     start_up = min(arrived) if len(arrived) > 2 else 0.0
@@ -64,7 +68,7 @@ def measure_peers(instance: Instance, args: argparse.Namespace, nibble: float) -
         limit = min(budget / 4, 50 * nibble)
         with tempfile.TemporaryDirectory() as folder:
             peers.write_for_mqlib(model, path := Path(folder) / "problem.txt")
-            seeds = range(min(args.seeds, math.ceil(4 * budget / limit)))
+            seeds = range(min(args.seeds, MQLIB_SEEDS, math.ceil(4 * budget / limit)))
             goal = energy - model.offset
             arrivals = [peers.mqlib_time(args.mqlib, path, goal, seed, limit) for seed in seeds]
         times[MQLIB] = from_arrivals(arrivals, limit)
@@ -128,7 +132,7 @@ def plot(times: dict[str, dict[str, float]], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--mqlib", type=Path, help="the path of MQLib's binary")
-    parser.add_argument("--seeds", type=int, default=50)
+    parser.add_argument("--seeds", type=int, default=200)
     parser.add_argument("--limit", type=float, default=4, help="seconds before a run is cut off")
     parser.add_argument("--peer-seconds", type=float, default=0.5, help="for each read length")
     parser.add_argument("--docs", action="store_true", help="rewrite docs/benchmarks.md")

@@ -29,7 +29,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
 
-    /// Samples to draw; under a time limit, runs kept going at once [default: up to 32]
+    /// Samples to draw; under a time limit, runs kept going at once, 32 at most [default: up to 32]
     #[arg(long, value_name = "N", help_heading = EFFORT)]
     reads: Option<usize>,
     /// Steps in each read [default: from the problem's size]

@@ -36,6 +36,7 @@ pub(super) struct Json {
     bits: u32,
     host_row_updates: u64,
     link_bytes: u64,
+    target_met: Option<bool>,
     interrupted: bool,
 }
 
@@ -82,6 +83,7 @@ impl Run<'_> {
             bits: self.options.bits.bits(),
             host_row_updates: work.host_row_updates,
             link_bytes: work.link_bytes,
+            target_met: self.solution.target_met,
             interrupted: self.interrupted,
         }
     }
@@ -109,12 +111,16 @@ impl Run<'_> {
         let hits: u64 = samples.iter().filter(|s| s.energy == best).map(|s| s.count).sum();
         let reads: u64 = samples.iter().map(|sample| sample.count).sum();
         let value = decimal(best);
-        match (self.interrupted, self.options.time_limit) {
-            _ if self.solution.fixed == self.problem.variables() => format!("{value} (optimal)"),
-            (true, _) => format!("{value} (the {word} found before the interrupt)"),
-            (_, Some(_)) => format!("{value} (the {word} found)"),
-            _ => format!("{value} (the {word} found, in {hits} of {reads} reads)"),
-        }
+        let solved = self.solution.fixed == self.problem.variables();
+        let standing = match (self.interrupted, self.options.time_limit) {
+            _ if solved && self.solution.certified => "optimal".into(),
+            _ if solved => "optimal up to rounding".into(),
+            (true, _) => format!("the {word} found before the interrupt"),
+            (_, Some(_)) => format!("the {word} found"),
+            _ => format!("the {word} found, in {hits} of {reads} reads"),
+        };
+        let missed = if self.solution.target_met == Some(false) { "; target not met" } else { "" };
+        format!("{value} ({standing}{missed})")
     }
 
     fn state(&self) -> String {
@@ -168,6 +174,6 @@ impl Run<'_> {
 
 /// Drops the last digits of a fraction, which show only that decimal weights are stored in binary.
 fn decimal(value: f64) -> String {
-    let rounded = format!("{value:.12e}").parse().ok().filter(|_| value.fract() != 0.0);
+    let rounded = format!("{value:.12e}").parse().ok().filter(|_| value.abs() < 1e9);
     serde_json::Value::from(rounded.unwrap_or(value)).to_string().trim_end_matches(".0").into()
 }

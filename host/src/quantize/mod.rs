@@ -145,9 +145,12 @@ fn shortened(step: f64) -> f64 {
     f64::from_bits(step.max(1e-290).to_bits() >> DROPPED_BITS << DROPPED_BITS)
 }
 
-/// Whether `value` is `count * unit` in real arithmetic.
+/// Whether `value` is `count * unit` in real arithmetic. Counting bits misses a rare exact product,
+/// but spares `mul_add`'s query of the processor, which a virtual machine is slow to answer.
 fn is_product(value: f64, count: f64, unit: f64) -> bool {
-    count * unit == value && count.mul_add(unit, -value) == 0.0
+    let bits = |factor: f64| f64::MANTISSA_DIGITS - (factor.to_bits() | 1 << 52).trailing_zeros();
+    let fits = bits(count).min(bits(unit)) == 1 || bits(count) + bits(unit) <= f64::MANTISSA_DIGITS;
+    count * unit == value && fits
 }
 
 fn pairs(variables: usize) -> f64 {

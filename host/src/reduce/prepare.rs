@@ -1,6 +1,6 @@
 //! What the solver asks of this module before it anneals.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::bounds::Ising;
 use super::budget::Budget;
@@ -60,6 +60,7 @@ pub(crate) fn prepare(qubo: Qubo, options: &PrepareOptions, monitor: &Monitor) -
         Reduction::None => None,
         Reduction::Auto if options.strict_bits => for_one_scale(&form, options, &mut budget),
         Reduction::Auto => for_couplings(&form, options.seed, &mut budget),
+        Reduction::Policy(_) if !has_time_to_set_up(&form, options.deadline) => None,
         Reduction::Policy(policy) => {
             let search = ReduceOptions::before_rounding(policy, options.width, options.seed);
             let moves = Search::new(&search, &budget).run(&form).moves();
@@ -67,6 +68,13 @@ pub(crate) fn prepare(qubo: Qubo, options: &PrepareOptions, monitor: &Monitor) -
         }
     };
     Prepared { fixed, qubo: form.terms, reduced: reduced.map(|form| form.terms), rounded }
+}
+
+/// A policy looks at the clock only between moves.
+fn has_time_to_set_up(form: &Form, deadline: Option<Instant>) -> bool {
+    const NANOSECONDS_PER_ENTRY: u64 = 500;
+    let set_up = Duration::from_nanos(NANOSECONDS_PER_ENTRY * form.entries() as u64);
+    deadline.is_none_or(|deadline| Instant::now() + set_up < deadline)
 }
 
 /// Where only couplings are rounded, and clipping and tracking deal with the rest, what helps is

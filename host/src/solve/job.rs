@@ -27,7 +27,8 @@ pub(super) struct Job<'a> {
 impl<'a> Job<'a> {
     /// Presolve left nothing, so every read gives its answer.
     pub fn record_presolved(&self) -> Work {
-        let result = Scored { state: State::default(), energy: self.exact.offset() };
+        let result = Scored { state: State::default(), energy: 0.0 };
+        self.tally.check_target(&result);
         self.tally.record(result, self.options.reads.unwrap_or(1) as u64);
         Work::default()
     }

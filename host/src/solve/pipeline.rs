@@ -96,7 +96,7 @@ impl Pipeline<'_> {
         let layout = (exact.variables() > 0).then(|| Layout::new(landscape, core, options.seed));
         let prepare = begun.elapsed().as_secs_f64();
 
-        let tally = Tally::new(problem, fixed, options, monitor, started, review);
+        let tally = Tally::new(problem, prepared, options, monitor, started, review);
         let free_part = |state: &Vec<bool>| -> State {
             state
                 .iter()
@@ -112,7 +112,8 @@ impl Pipeline<'_> {
             Some(layout) if options.analog_noise > 0.0 => job.anneal_noisy(team, reduced, layout),
             Some(layout) => job.anneal(team, landscape, layout),
         };
-        let done = tally.is_cut_short();
+        let (done, target_met) =
+            (tally.is_cut_short(), options.target.map(|_| tally.target_is_met()));
         let (samples, trace, fault) = tally.finish();
         let anneal = begun.elapsed().as_secs_f64() - prepare;
 
@@ -137,6 +138,7 @@ impl Pipeline<'_> {
             fixed: fixed.len() - exact.variables(),
             dynamic_range: range_change(problem, prepared),
             certified,
+            target_met,
             work,
             device: team.info(),
             seed: options.seed,

@@ -110,6 +110,8 @@ pub struct Solution {
     /// Whether every optimum of the integer problem is proved to be an optimum of the input. It
     /// does not say that the annealer found one.
     pub certified: bool,
+    /// Whether the best sample meets the target, if one was given.
+    pub target_met: Option<bool>,
     /// What the device and the host did.
     pub work: Work,
     /// The device used.

@@ -13,6 +13,7 @@ use super::track::walker::Scored;
 use crate::Monitor;
 use crate::device::DeviceError;
 use crate::problem::Problem;
+use crate::reduce::Prepared;
 
 /// Scoring comes after the deadline, so a timed run keeps no more samples than make this many terms.
 const TERMS_SCORED: usize = 5_000_000;
@@ -24,6 +25,8 @@ pub(super) type Review<'a> = dyn Fn() -> bool + Sync + 'a;
 pub(super) struct Tally<'a> {
     problem: &'a Problem,
     fixed: &'a [Option<bool>],
+    /// What the presolved problem adds to a walker's energy.
+    offset: f64,
     monitor: &'a Monitor,
     started: Instant,
     deadline: Option<Instant>,
@@ -51,21 +54,27 @@ struct Ledger {
 impl<'a> Tally<'a> {
     pub fn new(
         problem: &'a Problem,
-        fixed: &'a [Option<bool>],
+        prepared: &'a Prepared,
         options: &AnnealOptions,
         monitor: &'a Monitor,
         started: Instant,
         review: Option<(Instant, &'a Review<'a>)>,
     ) -> Self {
-        let sign = problem.sense().sign();
+        let tracking_is_exact = problem.is_small_integers();
+        let loosened = |target: f64| {
+            let varying = target.abs().min((target - problem.offset()).abs());
+            let slack = if tracking_is_exact { 0.0 } else { 1e-12 * varying };
+            problem.sense().sign() * target + slack + f64::EPSILON * target.abs()
+        };
         Self {
             problem,
-            fixed,
+            fixed: &prepared.fixed,
+            offset: prepared.qubo.offset(),
             monitor,
             started,
             deadline: options.time_limit.and_then(|limit| started.checked_add(limit)),
-            target: options.target.map(|target| sign * target + 1e-12 * target.abs()),
-            tracking_is_exact: problem.is_small_integers(),
+            target: options.target.map(loosened),
+            tracking_is_exact,
             met: AtomicBool::new(false),
             failed: AtomicBool::new(false),
             review,
@@ -106,11 +115,11 @@ impl<'a> Tally<'a> {
         self.met.load(Ordering::Relaxed)
     }
 
-    /// Ends the search if `candidate` meets the target.
-    pub fn check_target(&self, candidate: &Scored) {
+    /// Ends the search if `candidate` is the first to meet the target, and says so.
+    pub fn check_target(&self, candidate: &Scored) -> bool {
         // A walker's energy has gathered rounding error, so it only picks what is worth scoring.
         let met = self.target.filter(|_| !self.target_is_met()).is_some_and(|target| {
-            candidate.energy <= target + 1e-7 * (target.abs() + self.problem.offset().abs())
+            candidate.energy + self.offset <= target + 1e-7 * (target.abs() + self.offset.abs())
                 && self.problem.sense().sign()
                     * self.sample(&candidate.state, candidate.energy, 1).energy
                     <= target
@@ -118,6 +127,7 @@ impl<'a> Tally<'a> {
         if met {
             self.met.store(true, Ordering::Relaxed);
         }
+        met
     }
 
     /// Adds `count` reads that ended at `result`.
@@ -140,7 +150,7 @@ impl<'a> Tally<'a> {
 
     /// Adds `energy` to the trace if it is the best so far, and returns the best objective.
     fn trace(&self, ledger: &mut Ledger, energy: f64) -> Option<f64> {
-        let sign = self.problem.sense().sign();
+        let (sign, energy) = (self.problem.sense().sign(), energy + self.offset);
         let lowest = ledger.trace.last().map_or(f64::MAX, |best| sign * best.energy);
         if energy < lowest - 1e-12 * lowest.abs() {
             let seconds = self.started.elapsed().as_secs_f64();
@@ -181,7 +191,7 @@ impl<'a> Tally<'a> {
         };
         let state: Vec<bool> = self.fixed.iter().map(value).collect();
         let energy = if self.tracking_is_exact {
-            self.problem.sense().sign() * tracked
+            self.problem.sense().sign() * (tracked + self.offset)
         } else {
             self.problem.energy(&state)
         };

@@ -5,6 +5,7 @@ use std::time::Duration;
 use nibble::Width;
 use nibble::problem::{Problem, ProblemBuilder, Vartype};
 use nibble::reduce::Reduction;
+use nibble::solve::AnnealOptions;
 use rand::Rng;
 
 use crate::support::*;
@@ -191,4 +192,36 @@ fn a_needlessly_heavy_penalty_does_not_hide_the_objective() {
     };
     let (softened, as_given) = (optimal_reads(Reduction::Auto), optimal_reads(Reduction::None));
     assert!(softened >= 8 && as_given < softened / 2, "{softened} against {as_given}");
+}
+
+#[test]
+fn a_huge_offset_loosens_neither_the_search_nor_the_target() {
+    let (plain, lowest) = assignment(8);
+    let mut builder = ProblemBuilder::new(Vartype::Binary, plain.variables()).unwrap();
+    builder.add_offset(plain.offset() + 1e15).unwrap();
+    plain.linear().iter().enumerate().for_each(|(i, &weight)| builder.add(i, i, weight).unwrap());
+    for term in plain.couplings() {
+        builder.add(term.i as usize, term.j as usize, term.weight).unwrap();
+    }
+    let problem = builder.build();
+    for (target, met) in [(lowest, true), (lowest - 1.0, false)] {
+        let solution = solve(&problem, |options| options.target = Some(1e15 + target));
+        assert_eq!((solution.best().energy - 1e15, solution.target_met), (lowest, Some(met)));
+    }
+}
+
+#[test]
+fn neither_a_target_nor_a_time_limit_waits_for_an_endless_read() {
+    let problem = real_problem(2, 40);
+    let endless = |options: &mut AnnealOptions| options.steps = Some(nibble::solve::MAX_STEPS);
+    let untracked = solve(&problem, |options| {
+        endless(options);
+        (options.track, options.target) = (false, Some(problem.offset()));
+    });
+    assert_eq!(untracked.target_met, Some(true));
+    let timed = solve(&problem, |options| {
+        endless(options);
+        (options.segments, options.time_limit) = (Some(1), Some(Duration::from_millis(20)));
+    });
+    assert_eq!(timed.target_met, None);
 }

@@ -9,7 +9,7 @@ use rand::seq::IndexedRandom;
 use crate::solve::track::walker::{Scored, distance, for_each_difference};
 
 /// A small pool converges soonest and a large one furthest, so each renewal makes it larger.
-const FIRST_CAPACITY: usize = 6;
+const FIRST_CAPACITY: usize = 4;
 const MAX_CAPACITY: usize = 48;
 /// States that differ in no more than this share of the variables are in one region.
 const RADIUS: f64 = 0.03;

@@ -49,6 +49,8 @@ pub(crate) struct Effort {
     pub in_flight: usize,
     pub shortest: u64,
     pub growth: f64,
+    /// The deadline is only looked at between segments, so none may take much over a second.
+    longest_segment: u64,
     segment_steps: RangeInclusive<f64>,
     segments: RangeInclusive<u64>,
 }
@@ -75,12 +77,17 @@ impl Effort {
         let episodes = (steps as f64 / (30.0 * variables as f64)).sqrt() as u64;
 
         // Without fields to point the way, a quick first episode is seldom enough.
-        let sweeps = if search.profile.is_symmetric() { 12.0 } else { 2.5 };
+        let sweeps = if search.profile.is_symmetric() { 8.0 } else { 2.0 };
         let core_seconds = segment_steps.start() / f64::from(device.clock_hz);
         let slow_link = link > 10.0 * core_seconds;
         let processors = || std::thread::available_parallelism().map_or(1, usize::from);
         Self {
-            threads: options.threads.unwrap_or_else(processors),
+            threads: match options.threads {
+                // Workers that wait for a processor would only overrun the time limit.
+                Some(threads @ 2..) if options.time_limit.is_some() => threads.min(processors()),
+                threads => threads.unwrap_or_else(processors),
+            },
+            longest_segment: if link > 0.0 { 1 << 24 } else { 1 << 17 },
             reads,
             read: Length { steps, segments },
             episodes: layout.whole().map_or(1, |_| episodes.min(segments / fewest).max(1)),
@@ -99,13 +106,11 @@ impl Effort {
     /// Cuts a timed episode into segments. A slower anneal strays less per step, so its segments
     /// can be longer.
     pub fn length(&self, steps: u64) -> Length {
-        let slowness = (steps as f64 / self.shortest as f64).max(1.0).cbrt();
+        let slowness = (steps as f64 / self.shortest as f64).max(1.0).powf(0.33);
         let each = (self.segment_steps.start() * slowness).min(*self.segment_steps.end());
         let segments = (steps as f64 / each).ceil() as u64;
-        Length {
-            steps,
-            segments: segments.clamp(*self.segments.start(), *self.segments.end()).min(steps),
-        }
+        let segments = segments.clamp(*self.segments.start(), *self.segments.end());
+        Length { steps, segments: segments.clamp(steps.div_ceil(self.longest_segment), steps) }
     }
 }
 

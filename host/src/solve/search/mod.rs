@@ -99,6 +99,9 @@ impl<'a> Search<'a> {
             taken += stage.steps;
             if taken == length.steps || taken - reported > REPORT_STEPS {
                 reported = taken;
+                if taken < length.steps {
+                    slots.iter_mut().for_each(|slot| self.check_target_from_afar(slot));
+                }
                 let share = taken as f64 / length.steps as f64;
                 self.tally.note(lowest, progress.start + (progress.end - progress.start) * share);
             }
@@ -111,8 +114,7 @@ impl<'a> Search<'a> {
         if self.is_exact(walker) {
             return self.record(walker);
         }
-        let mut scorer = Walker::new(self.exact);
-        scorer.move_to(state);
+        let mut scorer = self.scorer_at(state);
         self.record(&mut scorer);
         walker.row_updates += scorer.row_updates;
     }
@@ -129,6 +131,24 @@ impl<'a> Search<'a> {
     /// Each variable's largest coupling in the exact problem, in magnitude.
     pub fn strongest(&self) -> &[f64] {
         self.strongest.get_or_init(|| strongest_couplings(self.exact))
+    }
+
+    fn scorer_at(&self, state: &State) -> Walker<'a> {
+        let mut scorer = Walker::new(self.exact);
+        scorer.move_to(state);
+        scorer
+    }
+
+    /// A slot that walks another problem cannot tell by itself that it has met the target, nor be
+    /// relied on to keep the state that did.
+    fn check_target_from_afar(&self, slot: &mut Slot) {
+        if self.options.target.is_some() && !self.is_exact(&slot.walker) {
+            let scorer = self.scorer_at(&slot.best.state);
+            slot.walker.row_updates += scorer.row_updates;
+            if self.tally.check_target(scorer.position()) {
+                self.tally.record(scorer.position().clone(), 1);
+            }
+        }
     }
 
     fn record(&self, scorer: &mut Walker) {

@@ -41,9 +41,9 @@ const HIGHEST: Octaves = [2.5, 5.3];
 /// How far a duel's recipes lie from the tuner's own, and the share of that which a win moves it.
 const REACH: Octaves = [0.4, 0.5];
 const LEARNING_RATE: f64 = 0.4;
-/// The first guesses: the temperature for a problem without fields, and the tenure's spread.
-const GLASS_HEAT: f64 = 0.8;
-const FIRST_TENURE: f64 = 12.0;
+/// The first guesses for a problem without fields: the temperature, and the tenure's spread.
+const GLASS_HEAT: f64 = 0.45;
+const GLASS_TENURE: f64 = 28.0;
 /// An episode's last temperature, as a share of its first.
 const COOLED_TO: f64 = 0.3;
 
@@ -62,11 +62,13 @@ pub(crate) struct Duel {
 }
 
 impl Tuner {
-    /// Frustration without fields, as in max-cut, wants annealing from near the glass transition.
+    /// Frustration without fields, as in max-cut, wants warmth and long tenures.
     /// The more the fields dominate, as under penalties, the closer to plain tabu search is best.
     pub fn new(profile: &Profile) -> Self {
-        let heat = (GLASS_HEAT / (1.0 + 10.0 * profile.bias.powi(2))).max(Recipe::COLD.hot);
-        Self { centre: [heat.log2(), FIRST_TENURE.log2()] }
+        let glassiness = (1.0 + 6.0 * profile.bias.powi(2)).recip();
+        let heat = (GLASS_HEAT * glassiness).max(Recipe::COLD.hot);
+        let tenure = f64::from(Recipe::COLD.tenure_spread).max(GLASS_TENURE * glassiness);
+        Self { centre: [heat.log2(), tenure.log2()] }
     }
 
     /// Moves the start at random, so that independent reads do not all share one bad guess.

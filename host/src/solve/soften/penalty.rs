@@ -11,6 +11,8 @@ const TOLERANCE: f64 = 0.25;
 const MAX_FIRST_MULTIPLE: u32 = 4;
 /// A remainder below this share of the weight could be the rounding of the input's decimals.
 const NEGLIGIBLE: f64 = 1e-11;
+/// Couplings on which weights are tried first.
+const SAMPLE: usize = 512;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Penalty {
@@ -21,9 +23,12 @@ pub(crate) struct Penalty {
 
 impl Penalty {
     pub fn find(qubo: &Qubo) -> Option<Self> {
+        // Most problems have none, and a sample of their couplings shows it.
+        let stride = qubo.couplings().len().div_ceil(SAMPLE) | 1;
+        let sample: Vec<f64> = entries(qubo, stride).collect();
         // The smallest magnitude in each octave, by the exponent's bits.
         let mut octaves = [f64::INFINITY; 1 << 11];
-        for size in entries(qubo).map(f64::abs).filter(|size| size.is_normal()) {
+        for size in sample.iter().map(|entry| entry.abs()).filter(|size| size.is_normal()) {
             let smallest = &mut octaves[(size.to_bits() >> 52) as usize];
             *smallest = smallest.min(size);
         }
@@ -33,7 +38,9 @@ impl Penalty {
         floors
             .flat_map(|floor| (1..=MAX_FIRST_MULTIPLE).map(move |multiple| (floor, multiple)))
             .filter_map(|(floor, multiple)| refine(&octaves[floor..], multiple))
-            .find_map(|weight| Self::check(qubo, weight))
+            .filter_map(|guess| Self::fit(sample.iter().copied(), guess))
+            .filter_map(|rough| Self::fit(entries(qubo, 1), rough.weight))
+            .find(|penalty| penalty.constrains(qubo))
     }
 
     /// The problem with `weight` in place of the penalty's own.
@@ -44,25 +51,31 @@ impl Penalty {
         Qubo::from_terms(qubo.offset(), linear, couplings.collect())
     }
 
-    fn check(qubo: &Qubo, guess: f64) -> Option<Self> {
+    fn fit(mut entries: impl Iterator<Item = f64> + Clone, guess: f64) -> Option<Self> {
         let (mut products, mut squares) = (0.0, 0.0);
-        for entry in entries(qubo) {
+        for entry in entries.clone() {
             let multiple = near_multiple(entry, guess)?;
             (products, squares) = (products + entry * multiple, squares + multiple * multiple);
         }
         let weight = products / squares;
         let remainder = |entry: f64| Some((entry - near_multiple(entry, weight)? * weight).abs());
-        let objective =
-            entries(qubo).try_fold(0.0, |most, entry| Some(remainder(entry)?.max(most)))?;
-        // A few large couplings are outliers, which the levels deal with.
-        let penalised = qubo.couplings().iter().filter(|term| term.weight.abs() > weight / 2.0);
-        let constrains = 2 * penalised.count() >= qubo.variables();
-        (constrains && objective > NEGLIGIBLE * weight).then_some(Self { weight, objective })
+        let objective = entries.try_fold(0.0, |most, entry| Some(remainder(entry)?.max(most)))?;
+        (objective > NEGLIGIBLE * weight).then_some(Self { weight, objective })
+    }
+
+    /// A few large couplings are only outliers, which the levels deal with.
+    fn constrains(self, qubo: &Qubo) -> bool {
+        let penalised =
+            qubo.couplings().iter().filter(|term| term.weight.abs() > self.weight / 2.0);
+        2 * penalised.count() >= qubo.variables()
     }
 }
 
-fn entries(qubo: &Qubo) -> impl Iterator<Item = f64> {
-    qubo.linear().iter().copied().chain(qubo.couplings().iter().map(|term| term.weight))
+fn entries(qubo: &Qubo, stride: usize) -> impl Iterator<Item = f64> + Clone {
+    qubo.linear()
+        .iter()
+        .copied()
+        .chain(qubo.couplings().iter().step_by(stride).map(|term| term.weight))
 }
 
 /// The weight of which the first of `sizes` is this multiple. Each larger size that fits makes it
@@ -105,7 +118,9 @@ mod tests {
             assert!((penalty.weight - weight).abs() < 0.1 && penalty.objective < 1.5);
             let lowered = penalty.reweighted(&qubo, penalty.weight - weight + 5.0);
             let wanted = constrained(5.0, 1.0);
-            assert!(entries(&lowered).zip(entries(&wanted)).all(|(a, b)| (a - b).abs() < 1e-4));
+            assert!(
+                entries(&lowered, 1).zip(entries(&wanted, 1)).all(|(a, b)| (a - b).abs() < 1e-4)
+            );
         }
     }
 

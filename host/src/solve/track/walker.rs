@@ -4,7 +4,11 @@ use nibble_protocol::State;
 
 use crate::problem::{Adjacency, Qubo};
 
-/// A state, and its energy on the problem that it was found for.
+/// Consecutive neighbours that are worth adding as one vector.
+const RUN: usize = 8;
+
+/// A state, and its energy on the problem that it was found for. The offset is left out, since a
+/// huge one would swallow every change.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Scored {
     pub state: State,
@@ -32,7 +36,7 @@ pub(crate) struct Walker<'a> {
 impl<'a> Walker<'a> {
     /// Starts with every variable at 0.
     pub fn new(qubo: &'a Qubo) -> Self {
-        let at = Scored { state: State::zeros(qubo.variables()), energy: qubo.offset() };
+        let at = Scored { state: State::zeros(qubo.variables()), energy: 0.0 };
         Self { qubo, adjacency: qubo.adjacency(), at, fields: qubo.linear().into(), row_updates: 0 }
     }
 
@@ -74,10 +78,22 @@ impl<'a> Walker<'a> {
             for (fields, weights) in [(before, earlier), (&mut after[1..], later)] {
                 fields.iter_mut().zip(weights).for_each(|(field, w)| *field += direction * w);
             }
-        } else {
-            for (&other, weight) in neighbours.iter().zip(weights) {
-                self.fields[other as usize] += direction * weight;
+        } else if 16 * neighbours.len() > 15 * self.fields.len() {
+            // So does most of a row with only a few gaps.
+            for (others, weights) in neighbours.chunks(RUN).zip(weights.chunks(RUN)) {
+                let first = others[0] as usize;
+                match (others.get(RUN - 1), self.fields[first..].first_chunk_mut::<RUN>()) {
+                    (Some(&last), Some(fields)) if last as usize == first + RUN - 1 => {
+                        fields
+                            .iter_mut()
+                            .zip(&weights[..RUN])
+                            .for_each(|(field, w)| *field += direction * w);
+                    }
+                    _ => scatter(&mut self.fields, others, weights, direction),
+                }
             }
+        } else {
+            scatter(&mut self.fields, neighbours, weights, direction);
         }
     }
 
@@ -91,6 +107,13 @@ impl<'a> Walker<'a> {
         for (index, &word) in target.words().iter().enumerate() {
             for_each_bit(index, word ^ self.at.state.words()[index], |at| self.flip(at));
         }
+    }
+}
+
+#[inline]
+fn scatter(fields: &mut [f64], neighbours: &[u32], weights: &[f64], direction: f64) {
+    for (&other, weight) in neighbours.iter().zip(weights) {
+        fields[other as usize] += direction * weight;
     }
 }
 
