@@ -58,10 +58,10 @@ class Instance:
         number = ["--instance", self.number] if self.number else []
         return [str(self.path), "--format", self.format, sense, *number]
 
-    def anneal(self, seconds: float, *options: object) -> dict[str, Any]:
+    def anneal(self, seconds: float, *options: object, stop_early: bool = True) -> dict[str, Any]:
         """Runs Nibble until it reaches the best-known value or the time is up."""
-        limits = ["--time-limit", seconds, f"--target={self.target!r}"]
-        return nibble_json("anneal", *self.arguments(), *limits, *options)
+        target = [f"--target={self.target!r}"] if stop_early else []
+        return nibble_json("anneal", *self.arguments(), "--time-limit", seconds, *target, *options)
 
     def serialised_model(self) -> dict[str, Any]:
         """The problem as dimod serialises it. dimod has no sense, so it is not negated."""

@@ -15,6 +15,7 @@ from instances import Instance, solve_seconds
 
 Result = tuple[Instance, dict[str, Any]]
 PEER_READS = 10
+HEADER = ["family", "reached", "median ms", "slowest ms", "host's row updates"]
 
 
 def host_share(results: list[Result]) -> str:
@@ -35,8 +36,11 @@ def summary(results: list[Result]) -> str:
         summary_row(family, [result for result in results if result[0].family == family])
         for family in families
     ]
-    header = ["family", "reached", "median ms", "slowest ms", "host's row updates"]
-    return markdown_table(header, [*rows, summary_row("**all**", results)])
+    return markdown_table(HEADER, [*rows, summary_row("**all**", results)])
+
+
+def totals(results: list[Result]) -> str:
+    return markdown_table(HEADER, [summary_row("**all**", results)])
 
 
 def peer_gaps(instance: Instance, seconds: float) -> dict[str, str]:
@@ -67,6 +71,8 @@ def main() -> None:
     parser.add_argument("tier", choices=["core", "wide", "hard"])
     parser.add_argument("--seconds", type=float, default=10, help="the limit for each instance")
     parser.add_argument("--peers", action="store_true", help="run dwave-samplers on the misses")
+    parser.add_argument("--no-target", action="store_true", help="run on to the limit regardless")
+    parser.add_argument("--brief", action="store_true", help="print the totals alone")
     parser.add_argument("--section", help="rewrite this section of docs/benchmarks.md")
     add_instances_option(parser)
     args, options = parser.parse_known_args()
@@ -74,11 +80,11 @@ def main() -> None:
     results: list[Result] = []
     for instance in instances.load(args.instances):
         if instance.tier == args.tier:
-            result = instance.anneal(args.seconds, *options)
+            result = instance.anneal(args.seconds, *options, stop_early=not args.no_target)
             gap, seconds = instance.gap(result["energy"]), solve_seconds(result)
             print(f"{instance.name:<34} gap {gap:<10} {seconds:8.4f} s", flush=True)
             results.append((instance, result))
-    tables = [summary(results)]
+    tables = [totals(results) if args.brief else summary(results)]
     if missed := [(one, result) for one, result in results if not one.reached(result["energy"])]:
         tables.append(misses(missed, args.seconds if args.peers else None))
     print("", *tables, sep="\n\n")
