@@ -60,12 +60,13 @@ impl<'a> Slot<'a> {
             stage.cooled.map(|cooled| (self.recipe.heat(cooled) * per_heat).clamp(floor, ceiling));
         // With many lanes sitting out, a small view would be forced through bad flips.
         let room = (stage.view.lanes() / 4).min(Schedule::MAX_TENURE.into()) as u8;
+        let shortened = |tenure: u8| (f64::from(tenure) * stage.tenure_share).round() as u8;
         Schedule {
             seed: self.rng.random_range(1..=u32::MAX),
             amplitude: first as u32,
             cooling: Cooling::saturating_from_num((first - last) / stage.steps as f64),
-            tenure: self.recipe.tenure.min(room / 2).max(1),
-            tenure_spread: self.recipe.tenure_spread.min(room),
+            tenure: shortened(self.recipe.tenure).min(room / 2).max(1),
+            tenure_spread: shortened(self.recipe.tenure_spread).min(room),
         }
     }
 
