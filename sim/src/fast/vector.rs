@@ -1,7 +1,7 @@
 //! The pass, written once over the few register operations that it needs.
 #![allow(unsafe_code)]
 
-use std::hint::select_unpredictable;
+use std::hint::{black_box, select_unpredictable};
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -124,7 +124,9 @@ impl<R: Register, W: Weight, const PARTS: usize> Kernel<R::Lane, W> for Vectors<
             while row < blocks.len() {
                 let entries = row_noise.add(row).cast::<R>().read_unaligned();
                 let place = penalties.as_mut_ptr().add(row).cast::<R>();
-                place.write_unaligned(entries.penalties(amplitude));
+                // Given the chance, the compiler hoists half of this one instruction out of the
+                // loop, and needs eight for the other half.
+                place.write_unaligned(entries.penalties(black_box(amplitude)));
                 row += size_of::<R>() / size_of::<i32>();
             }
 

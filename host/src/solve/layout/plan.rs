@@ -43,6 +43,8 @@ pub(crate) struct Stage<'a> {
     pub from_best: bool,
     /// Keep the stage's best state rather than its last.
     pub settle: bool,
+    /// Whether a later stage goes on from where this one ends.
+    pub continued: bool,
     /// The share of the recipe's tenure to use.
     pub tenure_share: f64,
 }
@@ -92,6 +94,7 @@ fn level_stages(level: &Level, length: Length, from_best: bool) -> impl Iterator
                 cooled,
                 from_best: from_best && start == 0,
                 settle: segment >= cooling,
+                continued: !single || ![cooling, length.segments].contains(&(segment + 1)),
                 // Tabu forces flips as heat does, and no best state is kept across blocks, so
                 // there it has to cool as well.
                 tenure_share: if single { 1.0 } else { 1.0 - 0.8 * cooled[1] },

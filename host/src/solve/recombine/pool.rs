@@ -85,8 +85,9 @@ impl Pool {
         self.contents().members.choose(rng).cloned()
     }
 
-    /// A state that keeps what two members agree on and is random elsewhere.
-    pub fn blend(&self, rng: &mut impl Rng) -> Option<State> {
+    /// A state that keeps what two members agree on and is random elsewhere. Where its complement
+    /// is as good, it is the one of the two that takes the host fewer flips from `near`.
+    pub fn blend(&self, near: &State, rng: &mut impl Rng) -> Option<State> {
         let members = &self.contents().members;
         let count = Some(members.len()).filter(|&count| count > 1)?;
         let first = rng.random_range(0..count);
@@ -101,6 +102,9 @@ impl Pool {
                 child.flip(variable);
             }
         });
+        if self.symmetric && 2 * distance(near, &child) > self.variables {
+            (0..self.variables).for_each(|variable| child.flip(variable));
+        }
         Some(child)
     }
 

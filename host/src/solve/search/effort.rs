@@ -77,9 +77,12 @@ impl Effort {
         let episodes = (steps as f64 / (30.0 * variables as f64)).sqrt() as u64;
 
         // Without fields to point the way, a quick first episode is seldom enough.
-        let sweeps = if search.profile.is_symmetric() { 8.0 } else { 2.0 };
+        let sweeps = if search.profile.is_symmetric() { 8.0 } else { 6.0 };
         let core_seconds = segment_steps.start() / f64::from(device.clock_hz);
         let slow_link = link > 10.0 * core_seconds;
+        // Exact couplings leave nothing to settle or correct.
+        let lossless = layout.whole().is_some_and(|view| view.is_lossless());
+        let least = if lossless { SEGMENTS_A_LEVEL / 2 } else { SEGMENTS_A_LEVEL };
         let processors = || std::thread::available_parallelism().map_or(1, usize::from);
         Self {
             threads: match options.threads {
@@ -98,7 +101,7 @@ impl Effort {
             segment_steps,
             segments: match options.segments.map(u64::from) {
                 Some(segments) => segments..=segments,
-                None => SEGMENTS_A_LEVEL..=if slow_link { fewest } else { u64::MAX },
+                None => least..=if slow_link { fewest } else { u64::MAX },
             },
         }
     }
@@ -122,7 +125,7 @@ fn segment_steps(layout: &Layout) -> RangeInclusive<f64> {
         None => (BLOCK_SWEEPS, BLOCK_SWEEPS),
         Some(view) => {
             let row_error = view.error * variables.sqrt() / view.heat_unit;
-            let sweeps = (0.2 / row_error).clamp(0.25, 8.0);
+            let sweeps = (0.2 / row_error).clamp(0.25, 32.0);
             (sweeps, 4.0 * sweeps)
         }
     };

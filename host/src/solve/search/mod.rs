@@ -59,6 +59,15 @@ impl<'a> Search<'a> {
         slot
     }
 
+    /// Where a timed episode starts that is to owe nothing to the earlier ones.
+    pub fn fresh_state(&self, rng: &mut impl Rng) -> State {
+        if self.profile.calm_at_zeros {
+            State::zeros(self.landscape.variables())
+        } else {
+            self.random_state(rng)
+        }
+    }
+
     pub fn random_state(&self, rng: &mut impl Rng) -> State {
         let threshold = (self.profile.density * f64::from(u32::MAX)) as u32;
         (0..self.landscape.variables()).map(|_| rng.random::<u32>() < threshold).collect()

@@ -104,6 +104,6 @@ impl Tuner {
 
 fn recipe_at(point: Octaves) -> Recipe {
     let [hot, longest] = point.map(f64::exp2);
-    let tenure = (longest / 5.0).round().max(1.0);
+    let tenure = (longest / 2.5).round().max(1.0);
     Recipe { hot, cold: hot * COOLED_TO, tenure: tenure as u8, tenure_spread: longest as u8 }
 }

@@ -21,8 +21,6 @@ use crate::solve::track::team::{Slot, Team};
 
 /// The share of runs that a light penalty may mislead. Their feasible parts are still combined.
 const MISLED: f64 = 0.5;
-/// Steps from the pool for each step from a random state.
-const RESTART_RATIO: u64 = 2;
 /// A restart's first temperature, as a share of a fresh episode's.
 const RESTART_HEAT: Range<f64> = 0.4..1.2;
 
@@ -74,14 +72,14 @@ impl Worker<'_, '_> {
             let fresh = self.pace.next_steps(self.slots.len());
             let each = self.pace.restart_steps(fresh);
             self.combine();
-            for _ in 0..RESTART_RATIO * fresh / each {
+            for _ in 0..fresh / each {
                 if self.restart(each).is_none() {
                     break;
                 }
                 self.combine();
             }
             self.pool.renew_if_stale();
-            self.randomise(self.slots.len());
+            self.start_afresh();
             self.explore(self.pace.next_steps(self.slots.len()));
         }
         let mut work = std::mem::take(&mut self.team.work);
@@ -89,10 +87,9 @@ impl Worker<'_, '_> {
         work
     }
 
-    /// Sends the first `count` slots to random states.
-    fn randomise(&mut self, count: usize) {
-        for slot in self.slots[..count].iter_mut().take_while(|_| !self.search.tally.is_over()) {
-            slot.walker.move_to(&self.search.random_state(&mut self.rng));
+    fn start_afresh(&mut self) {
+        for slot in self.slots.iter_mut().take_while(|_| !self.search.tally.is_over()) {
+            slot.walker.move_to(&self.search.fresh_state(&mut self.rng));
         }
     }
 
@@ -115,7 +112,9 @@ impl Worker<'_, '_> {
 
     fn restart(&mut self, steps: u64) -> Option<()> {
         for slot in &mut self.slots {
-            let start = self.pool.blend(&mut self.rng).filter(|_| !self.search.tally.is_over())?;
+            let near = &slot.walker.position().state;
+            let start =
+                self.pool.blend(near, &mut self.rng).filter(|_| !self.search.tally.is_over())?;
             let share = self.rng.random_range(RESTART_HEAT);
             slot.begin(Some(&start), self.tuner.recipe().starting_at(share));
         }

@@ -83,6 +83,9 @@ impl<'a> Slot<'a> {
             at = &outcome.best;
             self.keep_if_best();
         }
+        if !stage.continued {
+            return;
+        }
         if !stage.settle {
             view.follow(&mut self.walker, at, &outcome.last);
             self.keep_if_best();
@@ -138,7 +141,8 @@ impl Team {
             let cooled =
                 [batch, batch + 1].map(|at| from + (to - from) * at as f64 / batches as f64);
             let steps = (stage.steps + batch) / batches;
-            self.run_batch(slots, &Stage { steps, cooled, ..stage })?;
+            let continued = stage.continued || batch + 1 < batches;
+            self.run_batch(slots, &Stage { steps, cooled, continued, ..stage })?;
         }
         Ok(())
     }
